@@ -1,0 +1,11 @@
+"""Physical constants and conventions that more than one package needs."""
+
+#: The roughness length of water, in m. Files and tables write it as 0.
+WATER_ROUGHNESS = 0.0002
+#: The largest roughness length that the model takes, in m. Tall forest and city centres reach 3.
+MAX_ROUGHNESS = 5.0
+#: How far from a site the terrain is taken into account, in m.
+REACH = 20_000.0
+#: The air density of the documented power and energy fields, in kg/m³.
+STANDARD_AIR_DENSITY = 1.225
+HOURS_PER_YEAR = 8760

@@ -1,0 +1,218 @@
+"""Speed-up and turning of the wind over hills, by linear flow theory on a polar grid.
+
+Terrain of wavenumber K and amplitude a, at an angle φ to the wind, changes the speed by
+a·T(K)·cos²φ, with T the `response`. Since cos²φ = (1 + cos 2φ)/2, the sum over all waves needs
+only two things from each ring around a site: its mean height and its second harmonic.
+A wave adds J0(Kr) to the first and −J2(Kr) to the second, so ring weights that rebuild T from
+those Bessel functions give the speed-up for any terrain, height, roughness and direction.
+"""
+
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+import numpy as np
+from scipy.special import j0, jv
+
+from resmap.arrays import FloatArray
+from resmap.constants import MAX_ROUGHNESS, REACH, WATER_ROUGHNESS
+from resmap.jit import kernel
+from resmap.wind.pyramid import Pyramid, Sites, level_for
+from resmap.wind.rose import sector_directions
+
+_RING_RATIO = 1.3
+_AZIMUTHS = 16
+_PIXEL_PER_RADIUS = 0.3
+# Within this many pixels, linear interpolation would put a false crease under the site.
+_CUBIC_PIXELS = 3.0
+_LOG_ROUGHNESSES = np.log([WATER_ROUGHNESS, 0.003, 0.03, 0.1, 0.4, 1.5, MAX_ROUGHNESS]).astype(np.float32)
+#: Linear theory knows no separation, and would let the wind reverse behind a cliff.
+LEAST_SPEEDUP = 0.2
+
+
+def response(wavenumber: FloatArray, height: float, roughness: float) -> FloatArray:
+    """Relative change of speed per metre of amplitude, on the crest of ridges across the wind.
+
+    Potential flow, K·exp(−Kz), amplified by the shear between the height and the ridges' own
+    scale L = 1/K. The amplification stops growing inside the inner layer of depth l.
+
+    Parameters
+    ----------
+    wavenumber
+        K, in radians per m.
+    height, roughness
+        z and z0, in m.
+
+    References
+    ----------
+    Jackson and Hunt (1975); l = 0.3 z0 (L/z0)^0.67 as in the European Wind Atlas.
+    """
+    length = 1 / wavenumber
+    inner_layer = 0.3 * roughness * (length / roughness) ** 0.67
+    outer = np.log(np.maximum(length, height) / roughness)
+    inner = np.log(np.maximum(inner_layer, height) / roughness)
+    shear = np.maximum(outer, 1.0) / np.maximum(inner, 1.0)
+    return wavenumber * np.exp(-wavenumber * height) * shear**2
+
+
+@dataclass(frozen=True)
+class Relief:
+    """The terrain around sites, as far as the flow depends on it.
+
+    Attributes
+    ----------
+    ground
+        Elevation at each site, in m; NaN where there is none.
+    harmonics
+        As (3, ring, site), in m: each ring's mean height above the site, and the mean of its
+        height times cos 2θ and sin 2θ, θ being the true bearing.
+    """
+
+    ground: FloatArray
+    harmonics: FloatArray
+    pixel: float
+
+
+def survey(elevation: Pyramid, sites: Sites) -> Relief:
+    """Read the rings around each site. Where elevation ends, the last known height continues outwards."""
+    pixel = elevation[0].pixel
+    rings = _rings(pixel)
+    centre = np.zeros((1, 1))
+    ground = elevation[0].sample(centre, centre, sites, cubic=True)[0]
+    harmonics = np.zeros((3, len(rings), len(sites)), np.float32)
+    known = np.zeros((_AZIMUTHS, len(sites)), np.float32)
+    for number, ring in enumerate(rings):
+        east, north = ring.radius * np.sin(ring.bearings), ring.radius * np.cos(ring.bearings)
+        heights = elevation[ring.level].sample(east[:, None], north[:, None], sites, ring.cubic)
+        _add_harmonics(heights, ground, ring.bearings, known, harmonics, number)
+    return Relief(ground, harmonics, pixel)
+
+
+def hill_effects(
+    relief: Relief, heights: FloatArray, log_roughness: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """Speed relative to flat ground, and clockwise turning in degrees, as (height, sector, site).
+
+    Parameters
+    ----------
+    heights
+        Above ground, in m.
+    log_roughness
+        The sectors' mesoscale ln z0, as (sector, site).
+    """
+    weights = np.stack([_ring_weights(relief.pixel, float(height)) for height in heights])
+    speedup = np.empty((len(heights), *log_roughness.shape), np.float32)
+    turning = np.empty_like(speedup)
+    directions = np.radians(sector_directions(len(log_roughness)))
+    _sum_rings(relief.harmonics, weights, log_roughness, directions, speedup, turning)
+    return speedup, turning
+
+
+def radius_per_level(finest: float) -> list[float]:
+    """How far from a site each level of the pyramid is read, in m."""
+    farthest = {ring.level: ring.radius for ring in _rings(finest)}
+    return [farthest[level] for level in range(len(farthest))]
+
+
+@dataclass(frozen=True)
+class _Ring:
+    radius: float
+    level: int
+    cubic: bool
+    bearings: FloatArray
+
+
+@cache
+def _rings(finest: float) -> list[_Ring]:
+    count = int(np.ceil(np.log(REACH / finest) / np.log(_RING_RATIO)))
+    rings = []
+    for number, radius in enumerate(np.geomspace(0.8 * finest, 0.9 * REACH, count + 1)):
+        azimuths = _AZIMUTHS // 2 if radius < 1.5 * finest else _AZIMUTHS
+        # Every other ring is turned half a step, so that a narrow hill cannot hide between two rays.
+        bearings = (np.arange(azimuths) + 0.5 * (number % 2)) * 2 * np.pi / azimuths
+        level = level_for(_PIXEL_PER_RADIUS * radius, finest)
+        rings.append(_Ring(radius, level, radius < _CUBIC_PIXELS * finest, bearings))
+    return rings
+
+
+@cache
+def _weight_fitters(finest: float) -> tuple[FloatArray, FloatArray]:
+    """Wavenumbers, and the least-squares maps (2, ring, wavenumber) from T to the ring weights."""
+    wavenumbers = np.geomspace(1 / REACH, 2.0 / finest, 600)
+    rings = _rings(finest)
+    phase = np.outer(wavenumbers, [ring.radius for ring in rings])
+    # Averaging into pixels and interpolating between them both blur; the weights undo that.
+    variance = [((finest * 2**r.level) ** 2 / 4 - finest**2 / 12) * (not r.cubic) for r in rings]
+    blur = np.exp(-np.outer(wavenumbers**2, variance) / 2)
+    fitters = []
+    for waves in (j0(phase) * blur - 1, -jv(2, phase) * blur):
+        # Errors count per unit of slope. A mild penalty keeps neighbouring weights from cancelling.
+        design = np.vstack([waves / wavenumbers[:, None], 0.3 * np.diag([ring.radius for ring in rings])])
+        fitters.append(np.linalg.pinv(design)[:, : len(wavenumbers)] / wavenumbers)
+    return wavenumbers, np.stack(fitters)
+
+
+@lru_cache(maxsize=1024)
+def _ring_weights(finest: float, height: float) -> FloatArray:
+    """As (roughness, 2, ring), per m: for the mean and for the second harmonic."""
+    wavenumbers, fitters = _weight_fitters(finest)
+    responses = [response(wavenumbers, height, z0) / 2 for z0 in np.exp(_LOG_ROUGHNESSES)]
+    return np.einsum("prw,zw->zpr", fitters, responses).astype(np.float32, order="C")
+
+
+@kernel
+def _add_harmonics(
+    heights: FloatArray, ground: FloatArray, bearings: FloatArray, known: FloatArray, out: FloatArray, ring: int
+) -> None:
+    share = 1 / len(bearings)
+    mean, cosine, sine = out[0, ring], out[1, ring], out[2, ring]
+    for ray, bearing in enumerate(bearings):
+        last = known[ray * (_AZIMUTHS // len(bearings))]
+        along, across = np.float32(share * np.cos(2 * bearing)), np.float32(share * np.sin(2 * bearing))
+        for i in range(len(ground)):
+            rise = heights[ray, i] - ground[i]
+            rise = last[i] if np.isnan(rise) else rise
+            last[i] = rise
+            mean[i] += np.float32(share) * rise
+            cosine[i] += along * rise
+            sine[i] += across * rise
+
+
+@kernel
+def _sum_rings(
+    harmonics: FloatArray,
+    weights: FloatArray,
+    log_roughness: FloatArray,
+    directions: FloatArray,
+    speedup: FloatArray,
+    turning: FloatArray,
+) -> None:
+    knots = _LOG_ROUGHNESSES
+    sites = harmonics.shape[2]
+    sums = np.empty((len(knots), 3, sites), np.float32)
+    local = np.empty((3, sites), np.float32)
+    for height in range(len(weights)):
+        sums[:] = 0
+        for knot in range(len(knots)):
+            for part in range(3):
+                for ring in range(harmonics.shape[1]):
+                    weight = weights[height, knot, min(part, 1), ring]
+                    for i in range(sites):
+                        sums[knot, part, i] += weight * harmonics[part, ring, i]
+        for sector, direction in enumerate(directions):
+            # Linear interpolation in ln z0 as a sum of ramps, which needs no search and vectorises.
+            for part in range(3):
+                for i in range(sites):
+                    local[part, i] = sums[0, part, i]
+                for knot in range(len(knots) - 1):
+                    per_log = np.float32(1) / (knots[knot + 1] - knots[knot])
+                    for i in range(sites):
+                        ramp = (log_roughness[sector, i] - knots[knot]) * per_log
+                        ramp = min(max(ramp, np.float32(0)), np.float32(1))
+                        local[part, i] += ramp * (sums[knot + 1, part, i] - sums[knot, part, i])
+            cosine, sine = np.float32(np.cos(2 * direction)), np.float32(np.sin(2 * direction))
+            for i in range(sites):
+                along = np.float32(1) + local[0, i] + local[1, i] * cosine + local[2, i] * sine
+                along = max(along, np.float32(LEAST_SPEEDUP))
+                across = local[2, i] * cosine - local[1, i] * sine
+                speedup[height, sector, i] = along
+                turning[height, sector, i] = np.float32(180 / np.pi) * across / along

@@ -1,0 +1,46 @@
+"""The figures that planners use, from Weibull A and k and the regional correction LK.
+
+References
+----------
+EMD (2001), Vindressourcekort for Danmark, equations 12 and 14 and the formula after figure 4.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from resmap.arrays import FloatArray
+from resmap.constants import HOURS_PER_YEAR, STANDARD_AIR_DENSITY
+from resmap.jit import kernel
+
+# A turbine's yield grows in proportion to the mean speed's excess over this, in m/s.
+_SPEED_OF_NO_YIELD = 3.7
+
+
+class Resource(NamedTuple):
+    """Regionally corrected: m/s, W/m² and kWh/m² a year."""
+
+    mean_speed: FloatArray
+    power_density: FloatArray
+    annual_energy: FloatArray
+
+
+def corrected_resource(scale: ArrayLike, shape: ArrayLike, correction: ArrayLike) -> Resource:
+    """Mean speed 3.7 + (A·Γ(1 + 1/k) − 3.7)·LK, power LK·½ρA³·Γ(1 + 3/k), and a year of that power."""
+    inputs = np.array(np.broadcast_arrays(scale, shape, correction), np.float32, order="C")
+    out = np.empty_like(inputs)
+    _evaluate(inputs.reshape(3, -1), out.reshape(3, -1))
+    return Resource(*out)
+
+
+@kernel
+def _evaluate(inputs: FloatArray, out: FloatArray) -> None:
+    for i in range(inputs.shape[1]):
+        scale, shape, correction = inputs[0, i], inputs[1, i], inputs[2, i]
+        mean = scale * math.gamma(1 + 1 / shape)
+        power = correction * 0.5 * STANDARD_AIR_DENSITY * scale**3 * math.gamma(1 + 3 / shape)
+        out[0, i] = _SPEED_OF_NO_YIELD + (mean - _SPEED_OF_NO_YIELD) * correction
+        out[1, i] = power
+        out[2, i] = power * (HOURS_PER_YEAR / 1000)

@@ -1,0 +1,111 @@
+"""Internal boundary layers behind successive changes of roughness.
+
+References
+----------
+Troen and Petersen (1989), European Wind Atlas, as WAsP applies it. See docs/model.md.
+"""
+
+import numpy as np
+from scipy.special import lambertw
+
+from resmap.arrays import FloatArray
+from resmap.jit import kernel
+from resmap.wind.upwind import RING_EDGES
+
+#: The distance over which the wind forgets a change of roughness, in m.
+DECAY_LENGTH = 10_000.0
+
+_GROWTH = 0.9
+# As shares of the layer's height: the wind has adjusted below the first, and not at all above the second.
+_LOG_LOWER_KINK = np.float32(np.log(0.09))
+_LOG_UPPER_KINK = np.float32(np.log(0.3))
+# The log law fails among the roughness elements, so ln(z/z0) is kept from nearing zero.
+_LEAST_LOG = np.float32(1.0)
+
+_DISTANCES = RING_EDGES[:-1]
+_DECAY = np.exp(-_DISTANCES / DECAY_LENGTH).astype(np.float32)
+_LOG_FETCH = np.log(_GROWTH * _DISTANCES).astype(np.float32)
+
+
+def layer_height(distance: FloatArray | float, roughness: FloatArray | float) -> FloatArray:
+    """Height h of the internal boundary layer, in m, from (h/z0)(ln(h/z0) − 1) = 0.9 x/z0.
+
+    Parameters
+    ----------
+    distance
+        From the change, in m.
+    roughness
+        The larger of the two roughness lengths, in m.
+    """
+    return roughness * np.exp(1 + lambertw(_GROWTH * distance / (roughness * np.e)).real)
+
+
+def roughness_effects(log_roughness: FloatArray, heights: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The mesoscale roughness, and the speed relative to a log profile over it.
+
+    Parameters
+    ----------
+    log_roughness
+        Mean ln z0 as (ring, sector, site), for the rings of `RING_EDGES`.
+    heights
+        In m, as (height, sector, site), or broadcastable to that.
+
+    Returns
+    -------
+    ln z0 as (sector, site), and the speed-up as (height, sector, site).
+    """
+    places = log_roughness.shape[1:]
+    log_heights = np.empty((len(heights), *places), np.float32)
+    log_heights[:] = np.log(heights)
+    damped = np.array(log_roughness, np.float32).reshape(len(RING_EDGES), -1)
+    speedup = np.ones_like(log_heights)
+    _chain_layers(
+        damped, log_heights.reshape(len(heights), -1), _HEIGHT_POLYNOMIAL, speedup.reshape(len(heights), -1)
+    )
+    return damped[-1].reshape(places), speedup
+
+
+def _fit_height_polynomial() -> tuple[np.float32, ...]:
+    """ln(h/z0) as a polynomial in ln(0.9 x/z0) − 10: unlike a table, it vectorises."""
+    log_fetch = np.linspace(2.0, 19.0, 200)
+    log_height = np.log(layer_height(np.exp(log_fetch) / _GROWTH, 1.0))
+    return tuple(np.polyfit(log_fetch - 10, log_height, 6).astype(np.float32))
+
+
+_HEIGHT_POLYNOMIAL = _fit_height_polynomial()
+
+
+@kernel
+def _chain_layers(
+    rings: FloatArray, log_heights: FloatArray, polynomial: tuple[np.float32, ...], speedup: FloatArray
+) -> None:
+    changes, places = len(rings) - 1, rings.shape[1]
+    undamped = rings[0].copy()
+    for change in range(changes):
+        near, far = rings[change], rings[change + 1]
+        for i in range(places):
+            step = far[i] - undamped[i]
+            undamped[i] = far[i]
+            far[i] = near[i] + _DECAY[change] * step
+
+    c6, c5, c4, c3, c2, c1, c0 = polynomial
+    log_layer = np.empty(places, np.float32)
+    for change in range(changes):
+        near, far = rings[change], rings[change + 1]
+        # A sharp edge is spread over up to three steps. Each must see the edge's rough side.
+        before, beyond = rings[max(change - 1, 0)], rings[min(change + 2, changes)]
+        for i in range(places):
+            rough = max(max(near[i], far[i]), max(before[i], beyond[i]))
+            t = _LOG_FETCH[change] - rough - np.float32(10)
+            log_layer[i] = rough + c0 + t * (c1 + t * (c2 + t * (c3 + t * (c4 + t * (c5 + t * c6)))))
+        for height in range(len(log_heights)):
+            log_z, factor = log_heights[height], speedup[height]
+            for i in range(places):
+                log_h = log_layer[i]
+                adjusted = min(log_z[i], log_h + _LOG_LOWER_KINK)
+                ratio = ((log_h - far[i]) * max(adjusted - near[i], _LEAST_LOG)) / (
+                    (log_h - near[i]) * max(adjusted - far[i], _LEAST_LOG)
+                )
+                felt = (log_h + _LOG_UPPER_KINK - log_z[i]) / (_LOG_UPPER_KINK - _LOG_LOWER_KINK)
+                felt = min(max(felt, np.float32(0)), np.float32(1))
+                factor[i] *= np.float32(1) + felt * (ratio - np.float32(1))

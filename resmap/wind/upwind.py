@@ -1,0 +1,59 @@
+"""What lies upwind: the mean of a surface over each sector of each ring around a site."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from resmap.arrays import FloatArray
+from resmap.constants import REACH
+from resmap.wind.pyramid import Pyramid, Sites, level_for
+from resmap.wind.rose import sector_directions
+
+#: Outer radius of each ring, in m. Nothing nearer than the first changes the wind at 10 m.
+RING_EDGES = np.geomspace(75.0, REACH, 22)
+
+_PIXEL_PER_RADIUS = 0.2
+# Interpolated pixels overlap, so samples this many pixels apart still miss nothing between them.
+_PIXELS_PER_SAMPLE = 2.0
+
+
+@dataclass(frozen=True)
+class _Ring:
+    level: int
+    east: FloatArray
+    north: FloatArray
+
+
+def ring_means(surface: Pyramid, sites: Sites, sectors: int) -> FloatArray:
+    """Mean of the surface over each sector of each ring, as (ring, sector, site)."""
+    rings = _rings(sectors, surface[0].pixel)
+    return np.stack([surface[ring.level].sample(ring.east, ring.north, sites) for ring in rings])
+
+
+def radius_per_level(finest: float) -> list[float]:
+    """How far from a site each level of the pyramid is read, in m."""
+    farthest = {ring.level: edge for ring, edge in zip(_rings(12, finest), RING_EDGES, strict=True)}
+    return [farthest[level] for level in range(len(farthest))]
+
+
+@cache
+def _rings(sectors: int, finest: float) -> list[_Ring]:
+    rings = []
+    width = 2 * np.pi / sectors
+    for inner, outer in zip([0.0, *RING_EDGES[:-1]], RING_EDGES, strict=True):
+        middle = (inner + outer) / 2
+        level = level_for(_PIXEL_PER_RADIUS * middle, finest)
+        spacing = _PIXELS_PER_SAMPLE * finest * 2**level
+        radius, turn = np.meshgrid(
+            inner + (outer - inner) * _midpoints((outer - inner) / spacing),
+            width * (_midpoints(width * middle / spacing) - 0.5),
+        )
+        bearing = np.radians(sector_directions(sectors))[:, None] + turn.ravel()
+        rings.append(_Ring(level, radius.ravel() * np.sin(bearing), radius.ravel() * np.cos(bearing)))
+    return rings
+
+
+def _midpoints(at_least: float) -> FloatArray:
+    count = int(np.ceil(at_least))
+    return (np.arange(count) + 0.5) / count
