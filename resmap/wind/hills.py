@@ -76,8 +76,7 @@ def survey(elevation: Pyramid, sites: Sites) -> Relief:
     """Read the rings around each site. Where elevation ends, the last known height continues outwards."""
     pixel = elevation[0].pixel
     rings = _rings(pixel)
-    centre = np.zeros((1, 1))
-    ground = elevation[0].sample(centre, centre, sites, cubic=True)[0]
+    ground = elevation[0].at(sites, cubic=True)
     harmonics = np.zeros((3, len(rings), len(sites)), np.float32)
     known = np.zeros((_AZIMUTHS, len(sites)), np.float32)
     for number, ring in enumerate(rings):

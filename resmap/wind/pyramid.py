@@ -26,6 +26,10 @@ class Level:
     first_row: int
     first_column: int
 
+    def at(self, sites: "Sites", cubic: bool = False) -> FloatArray:
+        """The surface at the sites themselves."""
+        return self.sample(np.zeros((1, 1)), np.zeros((1, 1)), sites, cubic)[0]
+
     def sample(self, east: FloatArray, north: FloatArray, around: "Sites", cubic: bool = False) -> FloatArray:
         """Mean of the surface over groups of offsets from each site, as (group, site).
 

@@ -1,0 +1,42 @@
+"""GeoTIFFs that describe their own bands."""
+
+from pathlib import Path
+
+import numpy as np
+import rasterio
+from pyproj import CRS
+from rasterio.io import DatasetWriter
+
+from resmap.quantities import Layer
+
+
+def create_geotiff(
+    path: Path, shape: tuple[int, int], transform: rasterio.Affine, crs: CRS, bands: int, **options: object
+) -> DatasetWriter:
+    """Tiled, 32-bit, with NaN as nodata. Without `options` it is uncompressed and stores no empty tile."""
+    rows, columns = shape
+    return rasterio.open(
+        path,
+        "w",
+        driver="GTiff",
+        height=rows,
+        width=columns,
+        count=bands,
+        dtype="float32",
+        nodata=np.nan,
+        crs=crs.to_wkt(),
+        transform=transform,
+        tiled=True,
+        interleave="band",
+        bigtiff="if_safer",
+        **(options or {"sparse_ok": True}),
+    )
+
+
+def describe_band(dataset: DatasetWriter, band: int, layer: Layer) -> None:
+    dataset.set_band_description(band, layer.field)
+    # Units are spelt without ², which some readers of TIFF tags garble.
+    dataset.set_band_unit(band, layer.quantity.unit.replace("²", "2") or "1")
+    dataset.update_tags(band, long_name=layer.description, quantity=layer.quantity.name)
+    if layer.height is not None:
+        dataset.update_tags(band, height=f"{layer.height:g}")

@@ -1,0 +1,59 @@
+"""Outputs that appear whole or not at all."""
+
+import shutil
+import uuid
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from resmap.errors import InputError, OutputError
+
+
+@contextmanager
+def staged(targets: Sequence[Path], overwrite: bool) -> Iterator[Path]:
+    """A scratch folder whose files replace `targets` when the block ends without an error.
+
+    The targets share one folder. One that the block does not write is removed, which rids a
+    shapefile of an index made for its old contents. Files are put in place last to first.
+    """
+    folder = targets[0].parent
+    for target in targets:
+        if target.is_dir():
+            raise InputError(f"{target}: is a folder. Give the name of a file to write.")
+        if target.exists() and not overwrite:
+            raise InputError(f"{target}: already exists. Choose another name, or add --overwrite.")
+    # Not mkdtemp: on Windows its owner-only permissions would follow the files out.
+    scratch = folder / f".resmap-{uuid.uuid4().hex[:8]}"
+    try:
+        scratch.mkdir(parents=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot write there ({error.strerror}). Choose another folder.") from error
+    try:
+        yield scratch
+        _swap(targets, scratch)
+    except OSError as error:
+        raise OutputError(
+            f"{targets[0]}: could not be written ({error.strerror or error}). "
+            "Close it in QGIS or any other program, check the free space, and try again."
+        ) from error
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _swap(targets: Sequence[Path], scratch: Path) -> None:
+    if len(targets) == 1:
+        (scratch / targets[0].name).replace(targets[0])
+        return
+    previous = scratch / ".previous"
+    previous.mkdir()
+    moves = [(target, previous / target.name) for target in targets if target.exists()]
+    moves += [(scratch / target.name, target) for target in reversed(targets) if (scratch / target.name).exists()]
+    done = []
+    try:
+        for source, destination in moves:
+            source.replace(destination)
+            done.append((source, destination))
+    except BaseException:
+        for source, destination in reversed(done):
+            destination.replace(source)
+        raise

@@ -1,0 +1,131 @@
+"""The one reader of users' tables: any separator, decimal mark and encoding, under any title rows."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from resmap.arrays import FloatArray
+from resmap.errors import InputError, listing
+from resmap.formats.text import read_text
+
+#: A row's cells, and the line of the file on which it ends.
+Row = tuple[list[str], int]
+
+_SEPARATORS = "\t;,| "
+_TITLE_ROWS = 100
+_UNIT = re.compile(r"[\[(].*?[\])]")
+
+
+@dataclass(frozen=True)
+class Table:
+    """A header and its rows, all as trimmed text."""
+
+    path: Path
+    header: list[str]
+    rows: list[list[str]]
+    lines: list[int]
+
+    def column(self, *names: str) -> int | None:
+        """The position of the first of the names that the header has."""
+        found = find_column(self.header, names)
+        if found is not None and self.header.count(self.header[found]) > 1:
+            raise InputError(f"{self.path}: two columns are called '{self.header[found]}'. Rename one of them.")
+        return found
+
+    def texts(self, *names: str) -> list[str]:
+        column = self.column(*names)
+        if column is None:
+            raise InputError(f"{self.path}: has no column '{names[0]}'. Its columns are: {listing(self.header)}.")
+        return [row[column] for row in self.rows]
+
+    def numbers(self, *names: str) -> FloatArray:
+        """A column in which every cell is a number, with a decimal point or a decimal comma."""
+        cells = self.texts(*names)
+        values = np.array([parse_number(cell) for cell in cells])
+        for row in np.flatnonzero(np.isnan(values))[:1]:
+            found = f"'{cells[row]}' is not a number" if cells[row] else "the cell is empty"
+            raise self.error(row, f"in column '{names[0]}', {found}. Write a plain number there.")
+        if any("," in cell for cell in cells):
+            for row in [row for row, cell in enumerate(cells) if "." in cell][:1]:
+                raise self.error(
+                    row,
+                    f"column '{names[0]}' has both points and commas in its numbers ('{cells[row]}'). "
+                    "Use one decimal mark, and no thousands separator.",
+                )
+        return values
+
+    def error(self, row: int, cause_and_remedy: str) -> InputError:
+        return InputError(f"{self.path}, line {self.lines[row]}: {cause_and_remedy}")
+
+
+def read_table(path: Path, columns: Mapping[str, Sequence[str]], encoding: str | None = None) -> Table:
+    """Read the table whose header has all the columns, each under its name or one of its aliases."""
+
+    def is_header(cells: list[str]) -> bool:
+        return all(find_column(cells, (name, *aliases)) is not None for name, aliases in columns.items())
+
+    return find_table(path, is_header, f"the columns {listing(columns)}", encoding)
+
+
+def find_table(path: Path, is_header: Callable[[list[str]], bool], wanted: str, encoding: str | None) -> Table:
+    """Read from the first row that `is_header` accepts. `wanted` describes such a row, for the message."""
+    text = read_text(path, encoding)
+    for separator in _SEPARATORS:
+        rows = _text_rows(path, text, separator)
+        for cells, _ in islice(rows, _TITLE_ROWS):
+            if is_header(cells):
+                return _table(path, cells, rows)
+    raise InputError(f"{path}: no row names {wanted}. Put a header row with those names above the values.")
+
+
+def find_column(header: Sequence[str], names: Sequence[str]) -> int | None:
+    """Match names regardless of case, spaces, underscores and a unit in brackets."""
+    plain = [_plain(cell) for cell in header]
+    return next((plain.index(_plain(name)) for name in names if _plain(name) in plain), None)
+
+
+def parse_number(cell: str) -> float:
+    """NaN unless the text is one finite number."""
+    try:
+        number = float(cell.replace(",", ".").replace("\N{MINUS SIGN}", "-").replace("_", "?"))
+    except ValueError:
+        return np.nan
+    return number if np.isfinite(number) else np.nan
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[\W_]", "", _UNIT.sub("", name).casefold())
+
+
+def _text_rows(path: Path, text: str, separator: str) -> Iterator[Row]:
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    try:
+        for cells in reader:
+            trimmed = [cell.strip() for cell in cells]
+            if any(trimmed):
+                yield trimmed, reader.line_num
+    except csv.Error as error:
+        raise InputError(f"{path}, line {reader.line_num}: {error}. Save the table as CSV again.") from error
+
+
+def _table(path: Path, header: list[str], rows: Iterator[Row]) -> Table:
+    kept, lines = [], []
+    for cells, line in rows:
+        if cells[0].startswith("#") or cells == header:
+            continue
+        if any(cells[len(header) :]):
+            raise InputError(
+                f"{path}, line {line}: has {len(cells)} cells, but the header has {len(header)}. "
+                "With decimal commas, separate the columns by semicolons."
+            )
+        kept.append(cells + [""] * (len(header) - len(cells)))
+        lines.append(line)
+    if not kept:
+        raise InputError(f"{path}: has a header but no rows. Add the values below it.")
+    return Table(path, header, kept, lines)

@@ -1,0 +1,64 @@
+"""Text files as people save them."""
+
+import codecs
+from pathlib import Path
+
+from resmap.errors import InputError, suggest
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+
+
+def require_file(path: Path) -> None:
+    """Stop with a helpful message unless the path exists."""
+    if path.exists():
+        return
+    remedy = "Check the path; in a configuration it starts at that file's folder, or at --data."
+    if path.parent.is_dir():
+        hint = suggest(path.name, sorted(other.name for other in path.parent.iterdir()))
+        remedy = hint if hint.startswith("Did") else remedy
+    raise InputError(f"{path}: no such file. {remedy}")
+
+
+def read_bytes(path: Path) -> bytes:
+    require_file(path)
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Give a file that you may open.") from error
+
+
+def read_text(path: Path, encoding: str | None = None) -> str:
+    """The file's text, with every kind of line end turned into a newline.
+
+    Unless `encoding` is given, a byte-order mark decides; then UTF-8 is tried, then Windows-1252.
+    """
+    data = read_bytes(path)
+    try:
+        text = data.decode(encoding or _guess_encoding(data))
+    except (UnicodeError, LookupError) as error:
+        raise InputError(f"{path}: is not readable as text ({error}). Save it as UTF-8.") from error
+    if "\0" in text:
+        raise InputError(f"{path}: is a binary file, where text is expected. Save it as text.")
+    # DOS programs end a file with Ctrl-Z.
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _guess_encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:200]
+    for zeros, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
+        if zeros.count(0) > 0.8 * len(zeros):
+            return encoding
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"

@@ -1,0 +1,1 @@
+"""Configuration, tiles, running them, and the map folder."""

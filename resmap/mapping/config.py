@@ -1,0 +1,174 @@
+"""The configuration file: its keys, and the messages for getting them wrong."""
+
+import os
+import tomllib
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self, get_args
+
+from pydantic import BaseModel, Field, ValidationError, field_validator, model_validator
+from pydantic_core import ErrorDetails
+
+from resmap.constants import WATER_ROUGHNESS
+from resmap.errors import InputError, suggest
+from resmap.formats.text import read_text
+from resmap.mapping.climates import BUILT_IN_CLIMATES
+from resmap.mapping.divisions import DIVISION_KINDS
+from resmap.terrain.crs import parse_crs
+from resmap.terrain.elevation import RESOLUTIONS
+from resmap.terrain.sources import CrsText, FileKeys, InputPath, LandcoverSource, Number, Roughness, Section, Source
+
+#: Regional corrections outside this range are mistakes, such as percentages.
+CORRECTION_RANGE = (0.1, 5.0)
+
+Factor = Annotated[Number, Field(ge=CORRECTION_RANGE[0], le=CORRECTION_RANGE[1])]
+Height = Annotated[Number, Field(ge=10, le=250)]
+
+
+def _require_one(section: Section, *keys: str) -> None:
+    if sum(getattr(section, key) is not None for key in keys) != 1:
+        raise ValueError(f"give either {' or '.join(keys)}")
+
+
+class AreaSection(FileKeys):
+    path: InputPath | None = None
+    box: Annotated[list[Number], Field(min_length=4, max_length=4)] | None = None
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        _require_one(self, "path", "box")
+        if self.box and not (self.box[0] < self.box[2] and self.box[1] < self.box[3]):
+            raise ValueError("the box is empty. Write it as [xmin, ymin, xmax, ymax], with each minimum the smaller")
+        return self
+
+
+class ClimateSection(FileKeys):
+    path: InputPath | None = None
+    builtin: str | None = None
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        _require_one(self, "path", "builtin")
+        if self.builtin is not None and self.builtin not in BUILT_IN_CLIMATES:
+            raise ValueError(f"no climate '{self.builtin}' is built in. {suggest(self.builtin, BUILT_IN_CLIMATES)}")
+        return self
+
+
+class CorrectionSection(FileKeys):
+    factor: Factor | None = None
+    path: InputPath | None = None
+    field: str | None = None
+    fallback: Factor | Literal["nearest"] = 1.0
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        _require_one(self, "factor", "path")
+        return self
+
+
+class DivisionSource(Source):
+    name_field: str
+    code_field: str | None = None
+    utm_zone: dict[str, Annotated[int, Field(ge=1, le=60)]] = {}
+
+
+class Config(Section):
+    """Everything that decides a map. See docs/configuration.md."""
+
+    name: str = "Wind resource map"
+    crs: CrsText
+    cell_size: Annotated[Number, Field(ge=5, le=10_000)] = 200.0
+    heights: Annotated[list[Height], Field(min_length=1, max_length=20)] = [25.0, 45.0, 70.0, 100.0]
+    background_roughness: Roughness = WATER_ROUGHNESS
+    elevation_resolution: Number | None = None
+    area: AreaSection | None = None
+    climate: ClimateSection
+    elevation: list[Source] = []
+    landcover: list[LandcoverSource] = []
+    correction: CorrectionSection = CorrectionSection(factor=1.0)
+    divisions: dict[str, DivisionSource] = {}
+
+    @field_validator("crs")
+    @classmethod
+    def _projected(cls, crs: str) -> str:
+        if not parse_crs(crs).is_projected:
+            raise ValueError(f"{crs} is not a projected CRS, and square cells need one. Use the area's UTM zone")
+        return crs
+
+    @field_validator("heights")
+    @classmethod
+    def _distinct(cls, heights: list[float]) -> list[float]:
+        if len(set(heights)) < len(heights) or any(round(height, 1) != height for height in heights):
+            raise ValueError("give each height once, with at most one decimal")
+        return sorted(heights)
+
+    @field_validator("elevation_resolution")
+    @classmethod
+    def _known_resolution(cls, resolution: float) -> float:
+        if resolution not in RESOLUTIONS:
+            raise ValueError(f"must be one of {', '.join(f'{known:g}' for known in RESOLUTIONS)}")
+        return resolution
+
+    @field_validator("divisions", mode="before")
+    @classmethod
+    def _known_kinds(cls, divisions: object) -> object:
+        for kind in divisions if isinstance(divisions, dict) else ():
+            if kind not in DIVISION_KINDS:
+                raise ValueError(f"unknown key '{kind}'. {suggest(kind, DIVISION_KINDS)}")
+        return divisions
+
+    def inputs(self) -> list[FileKeys]:
+        """Every section that may name a file."""
+        sections = [self.area, self.climate, *self.elevation, *self.landcover, self.correction]
+        return [*filter(None, sections), *self.divisions.values()]
+
+
+def load_config(path: str | os.PathLike[str], data: str | os.PathLike[str] | None = None) -> Config:
+    """Read a TOML file whose relative paths start at `data`, or else at its own folder."""
+    path = Path(path)
+    if data is not None and not Path(data).is_dir():
+        raise InputError(f"{data}: no such folder. Give --data the folder at which the paths in {path} start.")
+    try:
+        settings = tomllib.loads(text := read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        remedy = "Write Windows paths with / in place of \\." if "\\" in text else "Correct that line."
+        raise InputError(f"{path}: is not valid TOML: {error}. {remedy}") from error
+    try:
+        return Config.model_validate(settings, context={"base": path.parent if data is None else Path(data)})
+    except ValidationError as error:
+        # A misspelt key is also a missing one, and the misspelling is the one to report.
+        first = min(error.errors(), key=lambda details: details["type"] != "extra_forbidden")
+        raise InputError(f"{path}: {_explain(first)}") from error
+
+
+def _explain(error: ErrorDetails) -> str:
+    section, keys, rest = _locate(error["loc"])
+    place = f" in {section}" if section else ""
+    if error["type"] == "extra_forbidden":
+        if rest[0] in Config.model_fields and section:
+            return f"unknown key '{rest[0]}'{place}. Move it to the top of the file, above the first [section]."
+        return f"unknown key '{rest[0]}'{place}. {suggest(str(rest[0]), keys)}"
+    if error["type"] == "missing":
+        return f"the key '{rest[0]}' is missing{place}. Add it."
+    subject = f"{rest[0]}{place}" if rest else section
+    if error["type"] == "value_error":
+        cause = str(error["ctx"]["error"])
+        return f"{subject}: {cause}{'' if cause[-1] in '.?' else '.'}"
+    if error["type"] in ("list_type", "model_type") and isinstance(error["input"], dict | list):
+        brackets = "[[{}]]" if error["type"] == "list_type" else "[{}]"
+        return f"{subject}: write its heading as {brackets.format(error['loc'][-1])}."
+    return f"{subject} is {error['input']!r}, but {error['msg'].removeprefix('Input ').lower()}. Correct it."
+
+
+def _locate(location: tuple[int | str, ...]) -> tuple[str, list[str], tuple[int | str, ...]]:
+    """The heading under which an error lies, the keys allowed there, and the rest of its location."""
+    field = Config.model_fields.get(str(location[0]))
+    candidates: list[Any] = [field.annotation, *get_args(field.annotation)] if field else []
+    model = next((kind for kind in candidates if isinstance(kind, type) and issubclass(kind, BaseModel)), None)
+    if model is None or len(location) == 1:
+        return "", list(Config.model_fields), location
+    keys = list(model.model_fields)
+    if isinstance(location[1], int):
+        return f"[[{location[0]}]] number {location[1] + 1}", keys, location[2:]
+    if location[0] == "divisions":
+        return f"[divisions.{location[1]}]", keys, location[2:]
+    return f"[{location[0]}]", keys, location[1:]

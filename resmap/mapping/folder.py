@@ -1,0 +1,128 @@
+"""Reading a map folder."""
+
+import os
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Self
+
+import fiona
+import numpy as np
+import rasterio
+import shapely
+from fiona.errors import FionaError
+from pyproj import CRS
+from rasterio.errors import RasterioError
+
+from resmap.arrays import Bounds, FloatArray
+from resmap.errors import InputError, listing, suggest
+from resmap.mapping.divisions import Division
+from resmap.mapping.manifest import Manifest, read_manifest
+from resmap.quantities import QUANTITIES, WIND_QUANTITIES, Layer
+from resmap.terrain.crs import metres_per_unit, parse_crs
+from resmap.terrain.grid import Grid
+
+DIVISIONS_FILE = "divisions.gpkg"
+
+
+class WindMap:
+    """An open map folder. Use it in a ``with`` block, or call `close`.
+
+    All its files are opened at once, so it goes on showing one version while a build replaces it.
+    The members that docs/python.md names are public.
+    """
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path = Path(path)
+        self._files = ExitStack()
+        while True:
+            self.manifest: Manifest = read_manifest(self.path)
+            try:
+                self._open_files()
+                return
+            except (RasterioError, FionaError) as error:
+                self.close()
+                # If a build has just switched versions, the new one is there to be opened.
+                if read_manifest(self.path).folder == self.manifest.folder:
+                    raise self._damaged(error) from error
+
+    def _open_files(self) -> None:
+        folder = self.path / self.manifest.folder
+        self._rasters = {
+            name: self._files.enter_context(rasterio.open(folder / f"{name}.tif", driver="GTiff"))
+            for name in self.manifest.layers
+        }
+        self.divisions = {kind: _read_divisions(folder / DIVISIONS_FILE, kind) for kind in self.manifest.divisions}
+
+    def close(self) -> None:
+        self._files.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @property
+    def name(self) -> str:
+        return self.manifest.name
+
+    @property
+    def heights(self) -> tuple[float, ...]:
+        """In m above ground."""
+        return tuple(self.manifest.heights)
+
+    @property
+    def crs(self) -> CRS:
+        return parse_crs(self.manifest.crs)
+
+    @property
+    def bounds(self) -> Bounds:
+        """West, south, east and north edge, in the map's CRS."""
+        return self.grid.bounds
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self.manifest.warnings)
+
+    @property
+    def grid(self) -> Grid:
+        step = self.manifest.cell_size / metres_per_unit(self.crs)
+        west, south, east, north = (round(edge / step) for edge in self.manifest.bounds)
+        return Grid(step, -north, west, north - south, east - west)
+
+    def read(self, quantity: str, height: float | None = None) -> FloatArray:
+        """A whole layer, north row first, with NaN outside the area."""
+        return self.read_part(self.layer(quantity, height), self.grid)
+
+    def layer(self, quantity: str, height: float | None = None) -> Layer:
+        if quantity not in QUANTITIES:
+            raise InputError(f"{self.path}: has no quantity '{quantity}'. {suggest(quantity, QUANTITIES)}")
+        if QUANTITIES[quantity] not in WIND_QUANTITIES:
+            return Layer(QUANTITIES[quantity])
+        if height not in self.heights:
+            lacks = f"needs a height for {quantity}" if height is None else f"has no height {height:g} m"
+            raise InputError(f"{self.path}: {lacks}. Choose from: {listing(f'{own:g}' for own in self.heights)}.")
+        return Layer(QUANTITIES[quantity], height)
+
+    def read_part(self, layer: Layer, part: Grid) -> FloatArray:
+        try:
+            return np.asarray(self._rasters[layer.name].read(1, window=self.grid.window(part)))
+        except RasterioError as error:
+            raise self._damaged(error.__cause__ or error) from error
+
+    def _damaged(self, cause: BaseException) -> InputError:
+        return InputError(f"{self.path}: is incomplete or damaged ({cause}). Copy the whole folder again, or rebuild it.")
+
+
+def open_map(path: str | os.PathLike[str]) -> WindMap:
+    """Open a map folder that `build` wrote."""
+    return WindMap(path)
+
+
+def _read_divisions(path: Path, kind: str) -> list[Division]:
+    with fiona.open(path, layer=kind) as features:
+        return [
+            Division(row["name"], row["code"], shapely.geometry.shape(feature.geometry), row["utm_zone"])
+            for feature in features
+            for row in [feature.properties]
+        ]

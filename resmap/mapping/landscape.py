@@ -1,0 +1,143 @@
+"""A configuration's terrain: opened, checked against the area, and served around any sites."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+from pyproj import CRS
+
+from resmap.arrays import BoolArray, Bounds, FloatArray, IntArray
+from resmap.constants import REACH, WATER_ROUGHNESS
+from resmap.errors import InputError
+from resmap.mapping.config import Config
+from resmap.quantities import Flag
+from resmap.terrain.blocks import BLOCK_SIZE, BlockCache
+from resmap.terrain.crs import crs_name, move_bounds, move_points, true_north, working_crs
+from resmap.terrain.elevation import BLEND_DISTANCE, Elevation, Ground
+from resmap.terrain.extent import Extent, not_covered
+from resmap.terrain.grid import Grid, describe_bounds, widened
+from resmap.terrain.landcover import Cover, Landcover
+from resmap.wind import hills, upwind
+from resmap.wind.flow import Surroundings
+from resmap.wind.pyramid import COARSEST_PIXEL, Level, Sites, level_for
+
+#: The pixel size on which roughness is averaged, in m.
+ROUGHNESS_RESOLUTION = 50.0
+
+_HALO = REACH + 4 * COARSEST_PIXEL
+_NORTH_SPACING = 3200.0
+# Ground above this, in m, is not sea, whatever the background roughness says.
+_HIGHEST_SEA = 2.0
+# A layer of sea alone may lie well away from an inland area, but not this far, in m.
+_FARTHEST_LANDCOVER = 50_000.0
+
+
+class Landscape:
+    """Roughness and elevation in and around `area`, which is given in the map's CRS."""
+
+    def __init__(self, config: Config, crs: CRS, area: Bounds) -> None:
+        self._map_crs = crs
+        try:
+            self.crs = working_crs(crs, area)
+        except ValueError as error:
+            raise InputError(
+                f"The area ({describe_bounds(area)}) lies outside {crs_name(crs)}. Check the area and the key crs."
+            ) from error
+        self._area = move_bounds(area, crs, self.crs)
+        window = widened(Grid.covering(widened(self._area, _HALO), BLOCK_SIZE).bounds, BLEND_DISTANCE)
+
+        landcover = Landcover(config.landcover, config.background_roughness, self.crs, window)
+        self._cover = BlockCache(landcover.cover, ROUGHNESS_RESOLUTION)
+        self._cover_extents = landcover.extents
+        self._cover_outline = shapely.union_all([extent.within(window, self.crs) for extent in landcover.extents])
+        self._background_is_water = config.background_roughness <= WATER_ROUGHNESS
+        self._require_near("The land cover", landcover.extents, _FARTHEST_LANDCOVER)
+        self.notes = list(landcover.notes)
+
+        self._ground: BlockCache | None = None
+        self._elevation_extents: list[Extent] = []
+        outlines = [self._cover_outline] if config.landcover else []
+        if config.elevation:
+            elevation = Elevation(config.elevation, landcover.water, self.crs, window)
+            self._ground = BlockCache(elevation.ground, config.elevation_resolution or elevation.natural_resolution)
+            self._elevation_extents, self._elevation_outline = elevation.extents, elevation.outline
+            self._require_near("The elevation", elevation.extents, 0.0)
+            outlines.append(elevation.outline)
+        self._full_reach = shapely.intersection_all([shapely.box(*window), *outlines]).buffer(1 - REACH)
+        if not config.landcover and "background_roughness" not in config.model_fields_set:
+            self.notes.append("There is no land cover and no background_roughness, so everything is taken as water.")
+
+    def sites(self, x: FloatArray, y: FloatArray) -> Sites:
+        """Points of the map, on the plane of the terrain."""
+        x, y = move_points(x, y, self._map_crs, self.crs)
+        # North is exact on a fixed lattice and linear in between, which is 100 times faster.
+        lattice = Grid.covering(widened(_bounds(x, y), 3 * _NORTH_SPACING), _NORTH_SPACING)
+        bearing = true_north(*lattice.centres(np.ones(lattice.shape, bool)), self.crs).reshape(lattice.shape)
+        places = Sites(x, y, np.zeros(len(x)))
+        east, north = (_level(part(bearing).astype(np.float32), lattice).at(places) for part in (np.sin, np.cos))
+        return Sites(x, y, np.arctan2(east, north))
+
+    def surroundings(self, sites: Sites) -> Surroundings:
+        radii = upwind.radius_per_level(self._cover.pixel)
+        log_roughness = _pyramid(self._cover, Cover._fields.index("log_roughness"), radii, sites)
+        if self._ground is None:
+            return Surroundings(log_roughness)
+        radii = hills.radius_per_level(self._ground.pixel)
+        return Surroundings(log_roughness, _pyramid(self._ground, Ground._fields.index("elevation"), radii, sites))
+
+    def cover(self, sites: Sites, field: str, size: float) -> FloatArray:
+        """A field of `Cover`, averaged over about `size` m around each site."""
+        level = level_for(size, self._cover.pixel)
+        return _read(self._cover, Cover._fields.index(field), level, 0.0, sites).at(sites)
+
+    def flags(self, sites: Sites) -> IntArray:
+        flags = np.where(_inside(self._full_reach, sites), 0, Flag.UPWIND_CUT_SHORT.value)
+        if self._ground:
+            filled = _read(self._ground, Ground._fields.index("filled"), 0, 0.0, sites).at(sites)
+            flags[filled > 0.5] |= Flag.FILLED_ELEVATION.value
+        return flags
+
+    def unreached(self, sites: Sites, ground: FloatArray) -> BoolArray:
+        """The sites of which the inputs say nothing, and which are not plainly sea."""
+        if self._ground is None:
+            return np.zeros(len(sites), bool)
+        is_low = np.abs(ground) < _HIGHEST_SEA
+        unreached = ~_inside(self._elevation_outline, sites)
+        if unreached.any():
+            unreached &= ~(is_low & (self.cover(sites, "water", ROUGHNESS_RESOLUTION) > 0.5))
+        if self._cover_extents and self._background_is_water:
+            unreached |= ~_inside(self._cover_outline, sites) & ~is_low
+        return unreached | np.isnan(ground)
+
+    def not_covered(self, share: float) -> InputError:
+        extents = self._elevation_extents + self._cover_extents
+        return not_covered(f"The inputs do not cover {100 * share:.0f} % of", extents, self._area, self.crs)
+
+    def _require_near(self, what: str, extents: Sequence[Extent], distance: float) -> None:
+        if extents and not any(extent.is_near(self._area, self.crs, distance) for extent in extents):
+            raise not_covered(f"{what} does not cover", extents, self._area, self.crs)
+
+
+def _bounds(x: FloatArray, y: FloatArray) -> Bounds:
+    return float(x.min()), float(y.min()), float(x.max()), float(y.max())
+
+
+def _level(values: FloatArray, grid: Grid) -> Level:
+    return Level(values, grid.step, grid.first_row, grid.first_column)
+
+
+def _read(cache: BlockCache, field: int, level: int, radius: float, sites: Sites) -> Level:
+    margin = radius + 3 * cache.pixel * 2**level
+    return _level(*cache.read(field, level, widened(_bounds(sites.x, sites.y), margin)))
+
+
+def _pyramid(cache: BlockCache, field: int, radii: list[float], sites: Sites) -> list[Level]:
+    return [_read(cache, field, level, radius, sites) for level, radius in enumerate(radii)]
+
+
+def _inside(polygon: shapely.Geometry, sites: Sites) -> BoolArray:
+    part = polygon.intersection(box := shapely.box(*widened(_bounds(sites.x, sites.y), 1.0)))
+    if part.is_empty or part.area == box.area:
+        return np.full(len(sites), not part.is_empty)
+    shapely.prepare(part)
+    return np.asarray(shapely.intersects_xy(part, sites.x, sites.y))

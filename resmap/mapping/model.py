@@ -1,0 +1,65 @@
+"""A configuration made ready to give the wind at any points."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from resmap.arrays import Bounds, FloatArray, IntArray
+from resmap.formats.lib import read_lib
+from resmap.mapping.climates import BUILT_IN_CLIMATES
+from resmap.mapping.config import Config
+from resmap.mapping.correction import Correction
+from resmap.mapping.landscape import Landscape
+from resmap.terrain.blocks import BLOCK_SIZE
+from resmap.terrain.crs import parse_crs
+from resmap.wind.flow import Flow, flow_at
+from resmap.wind.local_wind import SectorWind
+from resmap.wind.pyramid import Sites
+
+# Sites per kernel call: enough to hide Python's overhead, few enough to stay in the processor's cache.
+_BATCH = 2048
+
+
+@dataclass(frozen=True)
+class Patch:
+    """Points that lie near each other, with their positions in the list that they came from."""
+
+    index: IntArray
+    sites: Sites
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The model's result for the `part` of a patch."""
+
+    part: slice
+    flow: Flow
+    wind: SectorWind
+
+
+class WindModel:
+    """Climate, terrain and correction for points within `area`, in the map's CRS. Safe to share among threads."""
+
+    def __init__(self, config: Config, area: Bounds) -> None:
+        crs = parse_crs(config.crs)
+        section = config.climate
+        climate = read_lib(section.path) if section.path else BUILT_IN_CLIMATES[str(section.builtin)]()
+        self.climate = climate.filled()
+        self.correction = Correction(config.correction, crs, area)
+        self.landscape = Landscape(config, crs, area)
+
+    def patches(self, x: FloatArray, y: FloatArray) -> Iterator[Patch]:
+        """Group the points, so that the terrain held at once stays small however far they are spread."""
+        size = 2 * BLOCK_SIZE
+        squares = np.floor(-y / size) * 2**20 + np.floor(x / size)
+        order = np.argsort(squares, kind="stable")
+        for index in np.split(order, np.flatnonzero(np.diff(squares[order])) + 1):
+            yield Patch(index, self.landscape.sites(x[index], y[index]))
+
+    def run(self, sites: Sites, heights: FloatArray) -> Iterator[Batch]:
+        surroundings = self.landscape.surroundings(sites)
+        for start in range(0, len(sites), _BATCH):
+            part = slice(start, start + _BATCH)
+            flow = flow_at(surroundings, sites[part], heights, self.climate.sectors)
+            yield Batch(part, flow, flow.wind(self.climate))

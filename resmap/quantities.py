@@ -1,0 +1,72 @@
+"""The one table of what a map holds. File names, export fields, band tags and legends come from it."""
+
+from dataclasses import dataclass
+from enum import IntFlag
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A kind of value, with its export field's name, width and decimals, and its matplotlib colour ramp."""
+
+    name: str
+    unit: str
+    description: str
+    field: str
+    width: int
+    decimals: int
+    ramp: str = "viridis"
+
+
+#: At every height, in the order of EMD's attribute table.
+WIND_QUANTITIES = (
+    Quantity("weibull_a", "m/s", "Weibull A, without the regional correction", "WEIA", 7, 3),
+    Quantity("weibull_k", "", "Weibull k", "WEIK", 6, 3, "cividis"),
+    Quantity("mean_speed", "m/s", "Mean wind speed", "MEANW", 7, 3),
+    Quantity("annual_energy", "kWh/m²/yr", "Energy in the wind", "KWHYR", 9, 1),
+    Quantity("power_density", "W/m²", "Power density of the wind", "W/M2", 9, 2),
+)
+#: Once per cell, and exported on request.
+GROUND_QUANTITIES = (
+    Quantity("correction", "", "Regional correction factor", "LK", 6, 4, "PuOr"),
+    Quantity("elevation", "m", "Ground elevation", "ELEVATION", 7, 1, "cividis"),
+    Quantity("roughness", "m", "Roughness length of the cell", "Z0", 6, 4, "YlGn"),
+    Quantity("flags", "", "Quality flags, added up", "FLAGS", 3, 0, "magma"),
+)
+QUANTITIES = {quantity.name: quantity for quantity in WIND_QUANTITIES + GROUND_QUANTITIES}
+
+
+class Flag(IntFlag):
+    """Reasons to trust a cell less."""
+
+    UPWIND_CUT_SHORT = 1
+    FILLED_ELEVATION = 2
+
+
+@dataclass(frozen=True)
+class Layer:
+    """A quantity, at a height in m if it is one of the wind's."""
+
+    quantity: Quantity
+    height: float | None = None
+
+    @property
+    def name(self) -> str:
+        return self.quantity.name + ("" if self.height is None else f"_{self.height:g}m")
+
+    @property
+    def field(self) -> str:
+        field = self.quantity.field if self.height is None else f"{self.height:g}{self.quantity.field}"
+        # So spelt in the original, and so in the projects and queries that were built on it.
+        return "100W/M" if field == "100W/M2" else field
+
+    @property
+    def description(self) -> str:
+        return self.quantity.description + ("" if self.height is None else f" at {self.height:g} m")
+
+
+def wind_layers(heights: tuple[float, ...] | list[float]) -> list[Layer]:
+    return [Layer(quantity, height) for height in heights for quantity in WIND_QUANTITIES]
+
+
+def ground_layers() -> list[Layer]:
+    return [Layer(quantity) for quantity in GROUND_QUANTITIES]

@@ -1,0 +1,1 @@
+"""GIS layers to roughness and elevation on a grid."""

@@ -1,0 +1,90 @@
+"""Terrain made in fixed squares of the plane and kept for a while, from which any window is cut.
+
+Tiles overlap by their halos. With the squares fixed, each is read once, and a pixel has
+the same value whichever tile, area or single site asks for it.
+"""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
+
+import numpy as np
+
+from resmap.arrays import Bounds, FloatArray
+from resmap.terrain.grid import Grid
+from resmap.wind.pyramid import COARSEST_PIXEL
+
+#: The side of a square, in m.
+BLOCK_SIZE = 25_600.0
+
+_CACHE_BYTES = 300 * 2**20
+
+# For each field, its means over pixels of 1, 2, 4... times the finest size.
+_Block = list[list[FloatArray]]
+
+
+class BlockCache:
+    """Serves windows of some fields, at the finest pixel size or at a power of two times it.
+
+    Parameters
+    ----------
+    make
+        Gives the fields on one square's grid.
+    """
+
+    def __init__(self, make: Callable[[Grid], Sequence[FloatArray]], pixel: float) -> None:
+        self.pixel = pixel
+        self._make = make
+        self._levels = round(np.log2(COARSEST_PIXEL / pixel)) + 1
+        self._size = round(BLOCK_SIZE / pixel)
+        self._capacity = max(16, _CACHE_BYTES // (12 * self._size**2))
+        self._blocks: OrderedDict[tuple[int, int], Future[_Block]] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def read(self, field: int, level: int, bounds: Bounds) -> tuple[FloatArray, Grid]:
+        """One field over at least the bounds, and the grid that it is on."""
+        grid = Grid.covering(bounds, self.pixel * 2**level)
+        values = np.empty(grid.shape, np.float32)
+        size = self._size >> level
+        for square in grid.squares(size):
+            block = self._block(square.first_row // size, square.first_column // size)
+            if part := square.overlap(grid):
+                values[grid.slices(part)] = block[field][level][square.slices(part)]
+        return values, grid
+
+    def _block(self, row: int, column: int) -> _Block:
+        with self._lock:
+            is_new = (row, column) not in self._blocks
+            future = self._blocks.setdefault((row, column), Future())
+            self._blocks.move_to_end((row, column))
+            if len(self._blocks) > self._capacity:
+                self._blocks.popitem(last=False)
+        if is_new:
+            try:
+                grid = Grid(self.pixel, row * self._size, column * self._size, self._size, self._size)
+                future.set_result([_halvings(field, self._levels) for field in self._make(grid)])
+            except BaseException as error:  # Other threads wait for this square, and must hear of it too.
+                future.set_exception(error)
+        return future.result()
+
+
+def _halvings(field: FloatArray, levels: int) -> list[FloatArray]:
+    if (field == field[0, 0]).all():
+        # Open sea takes no memory.
+        return [np.broadcast_to(field[0, 0], (len(field) >> level,) * 2) for level in range(levels)]
+    has_gaps = np.isnan(field).any()
+    pyramid = [np.array(field, np.float32)]
+    for _ in range(levels - 1):
+        finer = pyramid[-1]
+        if has_gaps:
+            with np.errstate(invalid="ignore"):
+                pyramid.append(_sum_of_four(np.nan_to_num(finer)) / _sum_of_four(np.isfinite(finer).astype("f4")))
+        else:
+            pyramid.append(_sum_of_four(finer) / 4)
+    return pyramid
+
+
+def _sum_of_four(values: FloatArray) -> FloatArray:
+    pairs = values[::2] + values[1::2]
+    return pairs[:, ::2] + pairs[:, 1::2]

@@ -1,0 +1,68 @@
+"""Tables that give each land-cover code a roughness length."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from resmap.arrays import FloatArray
+from resmap.constants import MAX_ROUGHNESS
+from resmap.errors import InputError, listing
+from resmap.formats.tables import parse_number, read_table
+
+#: Each name's file and column of codes.
+BUILT_IN_TABLES = {
+    "corine": ("corine.csv", "code"),
+    "corine-raster": ("corine.csv", "raster_value"),
+    "worldcover": ("worldcover.csv", "code"),
+    "danish": ("danish.csv", "code"),
+    "dutch": ("dutch.csv", "code"),
+}
+_CODE_NAMES = ("code", "id", "class", "value", "clc_code")
+_ROUGHNESS_NAMES = ("z0", "z0_m", "roughness", "roughness_length")
+
+
+@dataclass(frozen=True)
+class ClassTable:
+    """Roughness length in m by code."""
+
+    name: str
+    roughness: Mapping[str, float]
+
+    def look_up(self, codes: np.ndarray) -> FloatArray:
+        """The roughness of each code; NaN for one that the table lacks."""
+        return np.array([self.roughness.get(plain_code(code), np.nan) for code in codes.tolist()])
+
+    def unknown_codes(self, path: Path, square_metres: Mapping[str, float]) -> InputError:
+        largest_first = sorted(square_metres.items(), key=lambda item: -item[1])
+        codes = listing(f"{code or '(empty)'} ({area / 1e6:.4g} km²)" for code, area in largest_first)
+        return InputError(
+            f"{path}: the table '{self.name}' has no roughness for these land-cover codes: {codes}. "
+            "Use the table that belongs to the layer, or your own with a row for each code."
+        )
+
+
+def load_table(name: str | Path, field: str | None = None) -> ClassTable:
+    """A built-in table by name, or the user's from a path. Its codes may be headed like the layer's `field`."""
+    if isinstance(name, Path):
+        path, code_names = name, (*_CODE_NAMES, *filter(None, [field]))
+    else:
+        file, column = BUILT_IN_TABLES[name]
+        path, code_names = Path(__file__).parent / "tables" / file, (column,)
+    table = read_table(path, {code_names[0]: code_names, "z0": _ROUGHNESS_NAMES})
+    roughness: dict[str, float] = {}
+    rows = zip(table.texts(*code_names), table.numbers(*_ROUGHNESS_NAMES).tolist(), strict=True)
+    for row, (code, z0) in enumerate(rows):
+        if not 0 <= z0 <= MAX_ROUGHNESS:
+            raise table.error(row, f"z0 is {z0:g}. Give it in metres, from 0 (water) to {MAX_ROUGHNESS:g}.")
+        if roughness.setdefault(plain_code(code), z0) != z0:
+            raise table.error(row, f"code {code} has another roughness further up. Keep one of the rows.")
+    return ClassTable(str(name), roughness)
+
+
+def plain_code(code: object) -> str:
+    """One spelling for 311, 311.0, "311" and "0311", and for "Forest" and "forest"."""
+    text = "" if code is None or code != code else str(code).strip().casefold()
+    number = parse_number(text)
+    return text if np.isnan(number) else f"{number:.15g}"

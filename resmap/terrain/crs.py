@@ -1,0 +1,118 @@
+"""Coordinate systems: naming them, moving between them, and finding true north."""
+
+from functools import lru_cache
+
+import numpy as np
+import shapely
+from pyproj import CRS, Transformer
+from pyproj.crs import ProjectedCRS
+from pyproj.crs.coordinate_operation import StereographicConversion
+from pyproj.exceptions import CRSError
+
+from resmap.arrays import Bounds, FloatArray, Geometries
+
+# Within this, a metre on the map passes for a metre on the ground.
+_MOST_DISTORTION = 0.03
+_WGS84 = CRS.from_epsg(4326)
+_UTM_CODES = {"ETRS89": (25800, range(28, 38)), "ED50": (23000, range(28, 39)), "NAD83": (26900, range(1, 24))}
+
+
+def parse_crs(text: str | int) -> CRS:
+    """The horizontal part of a CRS given as a code, PROJ string or WKT."""
+    try:
+        crs = CRS.from_user_input(text)
+    except CRSError as error:
+        raise ValueError(f"'{text}' is not a known coordinate system. Write it like \"EPSG:25832\"") from error
+    return crs.sub_crs_list[0] if crs.is_compound else crs
+
+
+def crs_name(crs: CRS) -> str:
+    code = crs.to_epsg(min_confidence=90)
+    return f"EPSG:{code}" if code else crs.name
+
+
+def metres_per_unit(crs: CRS) -> float:
+    if crs.is_geographic:
+        return 111_200.0
+    return float(crs.axis_info[0].unit_conversion_factor)
+
+
+@lru_cache(maxsize=64)
+def transformer(source: CRS, target: CRS) -> Transformer:
+    return Transformer.from_crs(source, target, always_xy=True)
+
+
+def move_points(x: FloatArray, y: FloatArray, source: CRS, target: CRS) -> tuple[FloatArray, FloatArray]:
+    return (x, y) if source == target else transformer(source, target).transform(x, y)
+
+
+def move_bounds(bounds: Bounds, source: CRS, target: CRS) -> Bounds:
+    if source == target:
+        return bounds
+    west, south, east, north = transformer(source, target).transform_bounds(*bounds, densify_pts=50)
+    # Across the date line, take the whole band of latitude.
+    return (west, south, east, north) if west <= east else (-180.0, south, 180.0, north)
+
+
+def move_geometries(geometries: Geometries, source: CRS, target: CRS) -> Geometries:
+    if source == target:
+        return geometries
+    # A straight edge is curved in the other system, so long ones get more corners first.
+    west, south, east, north = shapely.total_bounds(geometries) if len(geometries) else (0, 0, 0, 0)
+    longest = max(1000 / metres_per_unit(source), (east - west + north - south) / 100_000)
+    dense = shapely.segmentize(geometries, longest)
+    return np.asarray(shapely.transform(dense, transformer(source, target).transform, interleaved=False))
+
+
+def longitude_latitude(x: FloatArray, y: FloatArray, crs: CRS) -> tuple[FloatArray, FloatArray]:
+    return move_points(x, y, crs, _WGS84)
+
+
+def true_north(x: FloatArray, y: FloatArray, crs: CRS) -> FloatArray:
+    """The bearing of true north, in radians clockwise from the y axis."""
+    east, north = _ground_step(x, y, crs, azimuth=0.0)
+    return np.arctan2(east, north)
+
+
+def working_crs(crs: CRS, bounds: Bounds) -> CRS:
+    """The plane on which the terrain is measured.
+
+    It is the map's own, unless that is in feet, mirrored, or stretched like Web Mercator;
+    then it is a stereographic plane centred near the area.
+    """
+    x, y = (axis.ravel() for axis in np.meshgrid(np.linspace(*bounds[::2], 3), np.linspace(*bounds[1::2], 3)))
+    jacobians = np.array([_ground_step(x, y, crs, 90.0), _ground_step(x, y, crs, 0.0)]).transpose(2, 1, 0)
+    if not np.isfinite(jacobians).all():
+        raise ValueError("the area lies outside the coordinate system")
+    distortion = np.abs(np.linalg.svd(jacobians, compute_uv=False) - 1).max()
+    if distortion < _MOST_DISTORTION and (np.linalg.det(jacobians) > 0).all():
+        return crs
+    longitude, latitude = longitude_latitude(x[4:5], y[4:5], crs)
+    # Rounded, so that neighbouring areas mostly share a plane.
+    centre = StereographicConversion(5 * round(latitude[0] / 5), 5 * round(longitude[0] / 5))
+    return ProjectedCRS(centre, name="local stereographic", geodetic_crs=_WGS84)
+
+
+def utm_zone_of(crs: CRS) -> int | None:
+    """The zone's number if this is a UTM system in metres."""
+    return int(crs.utm_zone[:-1]) if crs.utm_zone and metres_per_unit(crs) == 1 else None
+
+
+def utm_crs(like: CRS, zone: int, south: bool) -> CRS:
+    """A UTM zone on the datum of `like`, or on WGS 84 where that datum has no such zone."""
+    if utm_zone_of(like) == zone:
+        return like
+    first, zones = _UTM_CODES.get(like.geodetic_crs.name if like.geodetic_crs else "", (0, range(0)))
+    return CRS.from_epsg(zone + (first if zone in zones else 32700 if south else 32600))
+
+
+def _ground_step(x: FloatArray, y: FloatArray, crs: CRS, azimuth: float) -> tuple[FloatArray, FloatArray]:
+    """The change in x and y for one metre over the ground towards the azimuth."""
+    geod = _WGS84.get_geod()
+    assert geod is not None
+    longitude, latitude = longitude_latitude(x, y, crs)
+    here = move_points(longitude, latitude, _WGS84, crs)
+    ahead = geod.fwd(longitude, latitude, np.full(len(x), azimuth), np.full(len(x), 10.0))
+    there = move_points(ahead[0], ahead[1], _WGS84, crs)
+    with np.errstate(invalid="ignore"):
+        return (there[0] - here[0]) / 10, (there[1] - here[1]) / 10

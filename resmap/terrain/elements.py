@@ -1,0 +1,103 @@
+"""Roughness from scattered hedges, tree groups and farms.
+
+Objects of height h that show the wind an area S, one to every A of land, add z0 = 0.5·h·S/A.
+For hedges a distance ℓ apart that is 0.5·h²/ℓ.
+
+References
+----------
+Petersen, Troen and Frandsen (1980), Vindatlas for Danmark, appendix C5.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy.ndimage import correlate1d
+
+from resmap.arrays import FloatArray
+from resmap.errors import InputError
+from resmap.terrain.grid import Grid
+from resmap.terrain.sources import LandcoverSource
+from resmap.terrain.vectors import LINES, POINTS, POLYGONS, Features
+
+#: The side of the square over which objects are counted, in m: the widest spacing of the atlas's hedges.
+COUNTING_SQUARE = 1000.0
+#: The formula is for sparse objects. Dense ones shelter each other, and are no rougher than forest. In m.
+MOST_ADDED = 1.0
+
+_PIECE = 25.0
+_GEOMETRIES = {"hedges": {LINES}, "trees": {POINTS, POLYGONS}, "farms": {POINTS, POLYGONS}}
+
+
+@dataclass(frozen=True)
+class Elements:
+    """Points, or straight pieces of hedge, each with its 0.5·h·S in m³.
+
+    Attributes
+    ----------
+    starts, ends
+        As (element, 2), in m. They are the same for a point.
+    """
+
+    starts: FloatArray
+    ends: FloatArray
+    drag: FloatArray
+
+    @classmethod
+    def from_features(cls, features: Features, source: LandcoverSource) -> "Elements":
+        assert source.kind is not None
+        features.require(_GEOMETRIES[source.kind], "Choose the right features with the key where, or change kind.")
+        drag_per_metre = 0.5 * _heights(features, source) ** 2 * (1 - (source.porosity or 0))
+        shapes = features.geometries
+        if source.kind == "hedges":
+            corners, owners = shapely.get_coordinates(shapes, return_index=True)
+            joined = owners[:-1] == owners[1:]
+            starts, ends = corners[:-1][joined], corners[1:][joined]
+            return cls(starts, ends, drag_per_metre[owners[1:][joined]] * np.hypot(*(ends - starts).T))
+        is_point = shapely.get_dimensions(shapes) == POINTS
+        if is_point.any() and source.width is None:
+            raise InputError(f"{source.path}: points have no size. Add the key width: how wide one is, in m.")
+        # Averaged over all directions, a shape is as wide as its convex outline is long over π.
+        widths = np.where(is_point, source.width or 0, shapely.length(shapely.convex_hull(shapes)) / np.pi)
+        centres = shapely.get_coordinates(shapely.centroid(shapes))
+        return cls(centres, centres, drag_per_metre * widths)
+
+    def on_grid(self, grid: Grid) -> FloatArray:
+        """The sum of 0.5·h·S in each pixel, per square metre."""
+        west, south, east, north = grid.bounds
+        near = np.flatnonzero(
+            (np.maximum(self.starts, self.ends) >= (west, south)).all(axis=1)
+            & (np.minimum(self.starts, self.ends) <= (east, north)).all(axis=1)
+        )
+        starts, spans = self.starts[near], self.ends[near] - self.starts[near]
+        pieces = np.ceil(np.hypot(*spans.T) / _PIECE).clip(1).astype(int)
+        owners = np.repeat(np.arange(len(near)), pieces)
+        along = (np.arange(len(owners)) - np.repeat(np.cumsum(pieces) - pieces, pieces) + 0.5) / pieces[owners]
+        x, y = (starts[owners] + along[:, None] * spans[owners]).T
+        rows = np.floor(-y / grid.step).astype(int) - grid.first_row
+        columns = np.floor(x / grid.step).astype(int) - grid.first_column
+        inside = (rows >= 0) & (rows < grid.rows) & (columns >= 0) & (columns < grid.columns)
+        drag = (self.drag[near] / pieces)[owners]
+        sums = np.bincount((rows * grid.columns + columns)[inside], drag[inside], grid.rows * grid.columns)
+        return sums.reshape(grid.shape) / grid.step**2
+
+
+def added_roughness(density: FloatArray, land: FloatArray, pixel: float) -> FloatArray:
+    """The z0 to add on land, in m, from `Elements.on_grid` and each pixel's share of land."""
+    weights = np.ones(round(COUNTING_SQUARE / pixel) + 1)
+    weights[[0, -1]] = 0.5
+    drag, area = (correlate1d(correlate1d(field, weights, axis=0), weights, axis=1) for field in (density, land))
+    return np.minimum(drag / np.maximum(area, 1e-6), MOST_ADDED)
+
+
+def _heights(features: Features, source: LandcoverSource) -> FloatArray:
+    heights = np.full(len(features.geometries), source.height or np.nan)
+    if source.height_field:
+        given = features.numbers(source.height_field)
+        heights = np.where(np.isnan(given), heights, given)
+    if wrong := np.count_nonzero(~((heights >= 0) & (heights <= 200))):
+        raise InputError(
+            f"{source.path}: {wrong} features have no height from 0 to 200 m in field '{source.height_field}'. "
+            "Correct them; the key height stands in for empty ones."
+        )
+    return heights

@@ -1,0 +1,118 @@
+"""A stack of elevation models, joined into one surface without cliffs at their edges or holes."""
+
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from pyproj import CRS
+from rasterio.fill import fillnodata
+from rasterio.warp import Resampling
+from scipy import ndimage
+
+from resmap.arrays import BoolArray, Bounds, FloatArray
+from resmap.terrain.grid import Grid
+from resmap.terrain.rasters import RasterFile
+from resmap.terrain.sources import Source
+
+#: The pixel sizes on which hills can be computed, in m. Each divides the pyramid's coarsest.
+RESOLUTIONS = (12.5, 25.0, 50.0, 100.0)
+#: How far a step between two models is spread, and how far into a hole its rim is carried, in m.
+BLEND_DISTANCE = 3200.0
+
+# No dry land lies outside this range, in m. Other values are undeclared nodata, or sea bed.
+_LOWEST_LAND, _HIGHEST_LAND = -450.0, 9000.0
+# Water whose whole shore is higher than this, in m, is a lake.
+_HIGHEST_SEASHORE = 100.0
+_METRES_PER_UNIT = {"ft": 0.3048, "foot": 0.3048, "feet": 0.3048, "us survey foot": 1200 / 3937, "cm": 0.01}
+
+
+class Ground(NamedTuple):
+    """Elevation in m (NaN far from any data), and 1 where it was filled in from the surroundings."""
+
+    elevation: FloatArray
+    filled: FloatArray
+
+
+class Elevation:
+    """The models within a window, later ones on top.
+
+    Parameters
+    ----------
+    water
+        Tells which pixels of a grid are water.
+    """
+
+    def __init__(
+        self, sources: Sequence[Source], water: Callable[[Grid], BoolArray], crs: CRS, window: Bounds
+    ) -> None:
+        self._files = [RasterFile(source) for source in sources]
+        self._water, self._crs = water, crs
+        self.extents = [file.extent for file in self._files]
+        for extent in self.extents:
+            extent.require_plausible(window, crs)
+        self.outline = shapely.union_all([extent.within(window, crs) for extent in self.extents])
+
+    @property
+    def natural_resolution(self) -> float:
+        """The one of 25, 50 and 100 m that is nearest to the finest model's pixel."""
+        finest = min(file.pixel for file in self._files)
+        return min(RESOLUTIONS[1:], key=lambda resolution: abs(np.log(resolution / finest)))
+
+    def ground(self, grid: Grid) -> Ground:
+        reach = round(BLEND_DISTANCE / grid.step)
+        wide = grid.padded(reach)
+        water = cache(lambda: self._water(wide))
+        surface = np.full(wide.shape, np.nan, np.float32)
+        for file in self._files:
+            resampling = Resampling.average if file.pixel < 0.7 * grid.step else Resampling.cubic
+            if (bands := file.warp(wide, self._crs, partial(_metres, file), resampling)) is not None:
+                surface = _lay_over(surface, bands[0], reach)
+        # The wind blows over the water, not over the sea bed.
+        if (sunken := surface < 0).any():
+            surface[sunken & water()] = 0
+        if np.isnan(surface).any() and (covered := wide.inside(np.array([self.outline]))).any():
+            surface[_sea(surface, covered, water(), reach)] = 0
+        missing = np.isnan(surface)
+        inner = wide.slices(grid)
+        if missing[inner].any():
+            surface = _carried_outwards(surface, reach)
+        return Ground(surface[inner], missing[inner].astype(np.float32))
+
+
+def _metres(file: RasterFile, values: np.ndarray, valid: BoolArray) -> FloatArray:
+    metres = np.where(valid, values, np.nan) * _METRES_PER_UNIT.get(file.unit.lower(), 1.0)
+    return np.where((metres > _LOWEST_LAND) & (metres < _HIGHEST_LAND), metres, np.nan)[None].astype(np.float32)
+
+
+def _lay_over(lower: FloatArray, upper: FloatArray, reach: int) -> FloatArray:
+    """Keep the upper model as it is, and bend the lower to meet it."""
+    missing = np.isnan(upper)
+    if missing.all():
+        return lower
+    step = upper - lower
+    if missing.any() and not np.isnan(step).all():
+        nearness = (1 - ndimage.distance_transform_edt(np.isnan(step)) / reach).clip(0)
+        lower = lower + np.nan_to_num(_carried_outwards(step, reach)) * nearness**2 * (3 - 2 * nearness)
+    return np.where(missing, lower, upper).astype(np.float32)
+
+
+def _carried_outwards(surface: FloatArray, reach: int) -> FloatArray:
+    """Fill gaps from their rims, by inverse distance, up to `reach` pixels in."""
+    return np.asarray(fillnodata(surface.copy(), ~np.isnan(surface), max_search_distance=reach))
+
+
+def _sea(surface: FloatArray, covered: BoolArray, water: BoolArray, reach: int) -> BoolArray:
+    """Water without an elevation is sea, but for small or high lakes, which take their shore's level."""
+    labels, _ = ndimage.label(np.isnan(surface) & covered & water)
+    at_edge = ndimage.maximum_filter(~covered, size=3)
+    lowest_neighbour = ndimage.minimum_filter(np.nan_to_num(surface, nan=np.inf), size=3)
+    sea = np.zeros(surface.shape, bool)
+    for number, box in enumerate(ndimage.find_objects(labels), start=1):
+        body = labels[box] == number
+        is_high = _HIGHEST_SEASHORE < lowest_neighbour[box][body].min() < np.inf
+        is_open = max(body.shape) >= reach or at_edge[box][body].any()
+        if is_open and not is_high:
+            sea[box] |= body
+    return sea

@@ -1,0 +1,58 @@
+"""Where an input lies, and whether that is anywhere near the area."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import shapely
+from pyproj import CRS
+
+from resmap.arrays import Bounds
+from resmap.errors import InputError
+from resmap.terrain.crs import crs_name, move_bounds, move_geometries
+from resmap.terrain.grid import describe_bounds, widened
+
+# A layer of a national configuration may lie far from one municipality, but not this far, in m.
+_MISPLACED = 1_000_000.0
+
+
+@dataclass(frozen=True)
+class Extent:
+    """The outline of a file, in its own CRS."""
+
+    path: Path
+    outline: shapely.Geometry
+    crs: CRS
+
+    def within(self, window: Bounds, crs: CRS) -> shapely.Geometry:
+        """The part of the outline near the window, in `crs`. It may be empty."""
+        box = move_bounds(widened(window, 1000), crs, self.crs)
+        part = self.outline.intersection(shapely.box(*box)) if np.isfinite(box).all() else shapely.Polygon()
+        return part if part.is_empty else move_geometries(np.array([part]), self.crs, crs)[0]
+
+    def is_near(self, window: Bounds, crs: CRS, distance: float) -> bool:
+        box = move_bounds(widened(window, distance), crs, self.crs)
+        return bool(np.isfinite(box).all() and shapely.box(*box).intersects(self.outline.envelope))
+
+    def require_plausible(self, window: Bounds, crs: CRS) -> None:
+        if not any(self.is_near(window, crs, distance) for distance in (0.0, _MISPLACED)):
+            raise self.misplaced(f", far from the area ({describe_bounds(window)} in {crs_name(crs)})")
+
+    def misplaced(self, relation: str = ", which is no place on Earth") -> InputError:
+        return InputError(
+            f"{self.path}: covers {self.describe()}{relation}. Use data that cover the area, "
+            "or if the file's coordinate system is wrong, give the right one with the key crs."
+        )
+
+    def describe(self) -> str:
+        return f"{describe_bounds(self.outline.bounds)} in {crs_name(self.crs)}"
+
+
+def not_covered(what: str, extents: Sequence[Extent], area: Bounds, crs: CRS) -> InputError:
+    """`what` opens the sentence: "The elevation does not cover"."""
+    files = "; ".join(f"{extent.path} covers {extent.describe()}" for extent in extents[:5])
+    return InputError(
+        f"{what} the area ({describe_bounds(area)} in {crs_name(crs)}): {files}. "
+        "Add data for the rest, make the area smaller, or check each file's crs."
+    )

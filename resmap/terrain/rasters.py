@@ -1,0 +1,164 @@
+"""Reading rasters of any CRS and resolution onto a grid, a window at a time."""
+
+import math
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import rasterio
+import shapely
+from pyproj import CRS
+from rasterio import Affine
+from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.warp import Resampling, reproject
+from rasterio.windows import Window
+
+from resmap.arrays import BoolArray, Bounds, FloatArray
+from resmap.errors import InputError
+from resmap.formats.text import require_file
+from resmap.terrain.crs import longitude_latitude, metres_per_unit, move_bounds
+from resmap.terrain.extent import Extent
+from resmap.terrain.grid import Grid, describe_bounds
+from resmap.terrain.sources import Source
+
+#: Turns a window's values, and where they are valid, into bands as (band, row, column).
+Converter = Callable[[np.ndarray, BoolArray], FloatArray]
+
+_RASTER_SUFFIXES = {".tif", ".tiff", ".vrt", ".asc", ".img", ".hgt", ".grd", ".jp2", ".dt0", ".dt1", ".dt2"}
+_VECTOR_SUFFIXES = {".shp", ".geojson", ".json", ".fgb", ".gml", ".kml", ".tab", ".dxf"}
+_MOST_PIXELS_AT_ONCE = 8_000_000
+
+# rasterio hides this warning while it wraps an array, but in a way that another thread can undo.
+warnings.filterwarnings("ignore", category=NotGeoreferencedWarning, module=r"rasterio\.")
+
+
+def is_raster(path: Path) -> bool:
+    require_file(path)
+    if path.suffix.lower() in _RASTER_SUFFIXES | _VECTOR_SUFFIXES:
+        return path.suffix.lower() in _RASTER_SUFFIXES
+    try:
+        with warnings.catch_warnings(action="ignore"), rasterio.open(path) as dataset:
+            return bool(dataset.count)
+    except RasterioError:
+        return False
+
+
+class RasterFile:
+    """The first band of a file that GDAL reads. Several threads may use it at once."""
+
+    def __init__(self, source: Source) -> None:
+        require_file(source.path)
+        self.source = source
+        with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning), self._open() as dataset:
+            if not dataset.count or dataset.transform.is_identity or dataset.transform.is_degenerate:
+                raise InputError(
+                    f"{source.path}: has no position on the ground and no CRS. Save it as a georeferenced GeoTIFF."
+                )
+            self.transform: Affine = dataset.transform
+            self.rows, self.columns = dataset.shape
+            self.scaling = dataset.scales[0], dataset.offsets[0]
+            self.unit: str = dataset.units[0] or ""
+            self.is_integer = np.dtype(dataset.dtypes[0]).kind in "iu" and self.scaling == (1, 0)
+            declared = dataset.crs.to_wkt() if dataset.crs else None
+        corners = [(0, 0), (self.columns, 0), (self.columns, self.rows), (0, self.rows)]
+        outline = shapely.Polygon([_apply(self.transform, *corner) for corner in corners])
+        self.crs = source.resolve_crs(declared, describe_bounds(outline.bounds))
+        self.extent = Extent(source.path, outline, self.crs)
+
+    @property
+    def pixel(self) -> float:
+        """About the longer side of a pixel, in m."""
+        across = math.hypot(self.transform.a, self.transform.d)
+        if self.crs.is_geographic:
+            centre = self.extent.outline.centroid
+            across *= math.cos(math.radians(longitude_latitude(centre.x, centre.y, self.crs)[1]))
+        return max(across, math.hypot(self.transform.b, self.transform.e)) * metres_per_unit(self.crs)
+
+    def window(self, bounds: Bounds, crs: CRS, margin: int = 3) -> Window | None:
+        """The pixels that cover the bounds, if any."""
+        west, south, east, north = move_bounds(bounds, crs, self.crs)
+        if not np.isfinite([west, south, east, north]).all():
+            return None
+        columns, rows = self.pixels_at(np.array([west, east, east, west]), np.array([south, south, north, north]))
+        row, column = max(math.floor(rows.min()) - margin, 0), max(math.floor(columns.min()) - margin, 0)
+        height = min(math.ceil(rows.max()) + margin, self.rows) - row
+        width = min(math.ceil(columns.max()) + margin, self.columns) - column
+        return Window(column, row, width, height) if height > 0 and width > 0 else None
+
+    def pixels_at(self, x: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Fractional column and row of points in the raster's own CRS."""
+        return _apply(~self.transform, x, y)
+
+    def read(self, window: Window) -> tuple[np.ndarray, BoolArray]:
+        """The values with scale and offset applied, and where they are valid."""
+        with self._open() as dataset:
+            band = dataset.read(1, window=window, masked=True)
+        values, valid = band.data, ~np.ma.getmaskarray(band) & np.isfinite(band.data)
+        if self.source.nodata is not None:
+            valid &= values != self.source.nodata
+        if self.scaling != (1, 0):
+            values = np.where(valid, values, 0) * self.scaling[0] + self.scaling[1]
+        return values, valid
+
+    def read_in_strips(self, window: Window) -> Iterator[tuple[np.ndarray, BoolArray]]:
+        rows = max(1, _MOST_PIXELS_AT_ONCE // window.width)
+        for row in range(0, window.height, rows):
+            yield self.read(Window(window.col_off, window.row_off + row, window.width, min(rows, window.height - row)))
+
+    def warp(self, grid: Grid, crs: CRS, convert: Converter, resampling: Resampling) -> FloatArray | None:
+        """The converted bands on the grid, NaN where there are none; None if the raster lies elsewhere."""
+        window = self.window(grid.bounds, crs)
+        if window is None:
+            return None
+        if window.width * window.height > _MOST_PIXELS_AT_ONCE and grid.rows * grid.columns > 1:
+            return self._warp_in_halves(grid, crs, convert, resampling)
+        bands = convert(*self.read(window))
+        out = np.full((len(bands), *grid.shape), np.nan, np.float32)
+        a, b, _, d, e, _ = self.transform[:6]
+        west, north = _apply(self.transform, window.col_off, window.row_off)
+        reproject(
+            bands,
+            out,
+            src_transform=Affine(a, b, west, d, e, north),
+            src_crs=self.crs,
+            src_nodata=np.nan if np.isnan(bands).any() else None,
+            dst_transform=grid.transform,
+            dst_crs=crs,
+            dst_nodata=np.nan,
+            resampling=resampling,
+            # GDAL would otherwise guess a kernel width from each window's shape, and leave seams.
+            XSCALE=1,
+            YSCALE=1,
+        )
+        return out
+
+    def _warp_in_halves(self, grid: Grid, crs: CRS, convert: Converter, resampling: Resampling) -> FloatArray | None:
+        rows, columns = grid.shape
+        if rows >= columns:
+            halves = grid.part(0, 0, rows // 2, columns), grid.part(rows // 2, 0, rows - rows // 2, columns)
+        else:
+            halves = grid.part(0, 0, rows, columns // 2), grid.part(0, columns // 2, rows, columns - columns // 2)
+        out = None
+        for half in halves:
+            if (bands := self.warp(half, crs, convert, resampling)) is not None:
+                out = np.full((len(bands), rows, columns), np.nan, np.float32) if out is None else out
+                out[:, *grid.slices(half)] = bands
+        return out
+
+    @contextmanager
+    def _open(self) -> Iterator[rasterio.DatasetReader]:
+        try:
+            with rasterio.open(self.source.path) as dataset:
+                yield dataset
+        except RasterioError as error:
+            cause = "its format is not recognised" if "not recognized" in str(error) else "it is damaged or cut off"
+            raise InputError(
+                f"{self.source.path}: cannot be read as a raster: {cause}. "
+                "Check that it opens in QGIS, and save it again as a GeoTIFF."
+            ) from error
+
+
+def _apply(transform: Affine, x: "FloatArray | float", y: "FloatArray | float") -> tuple[FloatArray, FloatArray]:
+    return transform.a * x + transform.b * y + transform.c, transform.d * x + transform.e * y + transform.f

@@ -1,0 +1,47 @@
+"""A surface through values at scattered points."""
+
+import numpy as np
+from scipy.interpolate import LinearNDInterpolator
+from scipy.spatial import Delaunay, QhullError
+
+from resmap.arrays import FloatArray
+
+
+class Triangulated:
+    """Linear over the triangles between the points; beyond them, as at the nearest place on their outline.
+
+    It passes through every value, never leaves their range, and has no steps.
+    """
+
+    def __init__(self, points: FloatArray, values: FloatArray) -> None:
+        points, which = np.unique(points, axis=0, return_inverse=True)
+        self._values = np.bincount(which.ravel(), values) / np.bincount(which.ravel())
+        self._origin = points.mean(axis=0)
+        self._points = points - self._origin
+        self._inside: LinearNDInterpolator | None = None
+        try:
+            triangles = Delaunay(self._points)
+            self._inside = LinearNDInterpolator(triangles, self._values)
+            self._inside(0.0, 0.0)  # Builds its tables now, before threads share it.
+            self._edges = triangles.convex_hull
+        except QhullError:  # Fewer than three points, or all in one line, along which they are now sorted.
+            order = np.arange(len(points))
+            self._edges = np.column_stack([order, np.minimum(order + 1, len(points) - 1)])
+
+    def at(self, x: FloatArray, y: FloatArray) -> FloatArray:
+        places = np.column_stack([x, y]) - self._origin
+        values = self._inside(places) if self._inside else np.full(len(places), np.nan)
+        if (outside := np.isnan(values)).any():
+            values[outside] = self._on_outline(*places[outside].T)
+        return values
+
+    def _on_outline(self, x: FloatArray, y: FloatArray) -> FloatArray:
+        values, least = np.empty(len(x)), np.full(len(x), np.inf)
+        for start, end in self._edges:
+            (x0, y0), (dx, dy) = self._points[start], self._points[end] - self._points[start]
+            along = (((x - x0) * dx + (y - y0) * dy) / max(dx * dx + dy * dy, 1e-12)).clip(0, 1)
+            distance = (x - x0 - along * dx) ** 2 + (y - y0 - along * dy) ** 2
+            nearer = distance < least
+            least[nearer] = distance[nearer]
+            values[nearer] = self._values[start] + along[nearer] * (self._values[end] - self._values[start])
+        return values

@@ -1,0 +1,156 @@
+"""Reading vector files: chosen features, repaired and moved into the wanted CRS."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyogrio
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
+from pyproj import CRS
+
+from resmap.arrays import Bounds, FloatArray, Geometries, IntArray
+from resmap.errors import InputError, listing, suggest
+from resmap.formats.tables import parse_number
+from resmap.formats.text import require_file
+from resmap.terrain.crs import move_bounds, move_geometries
+from resmap.terrain.extent import Extent
+from resmap.terrain.grid import describe_bounds
+from resmap.terrain.sources import Source
+
+POINTS, LINES, POLYGONS = 0, 1, 2
+_DIMENSION_NAMES = ("points", "lines", "polygons")
+
+
+@dataclass(frozen=True)
+class Features:
+    """Single-part geometries, each with the attributes of the feature that it came from."""
+
+    source: Source
+    geometries: Geometries
+    attributes: dict[str, np.ndarray]
+    repaired: int
+
+    def require(self, dimensions: set[int], remedy: str) -> None:
+        """Stop unless all geometries are of the given kinds."""
+        if wrong := set(shapely.get_dimensions(self.geometries).tolist()) - dimensions:
+            expected = " or ".join(_DIMENSION_NAMES[dimension] for dimension in sorted(dimensions))
+            raise InputError(f"{self.source.path}: holds {_DIMENSION_NAMES[min(wrong)]}, not {expected}. {remedy}")
+
+    def numbers(self, field: str) -> FloatArray:
+        """A field as numbers, also where it is stored as text; NaN where it is empty or not a number."""
+        values = self.attributes[field]
+        if values.dtype.kind in "iuf":
+            return values.astype(float)
+        return np.array([parse_number(str(value)) for value in values])
+
+    def notes(self) -> list[str]:
+        return [f"{self.source.path}: {self.repaired} invalid geometries were repaired."] if self.repaired else []
+
+
+class VectorFile:
+    """One layer of a file that GDAL reads."""
+
+    def __init__(self, source: Source) -> None:
+        require_file(source.path)
+        self.source = source
+        try:
+            self._layer = _choose_layer(source)
+            info = pyogrio.read_info(source.path, self._layer, source.encoding, force_total_bounds=True)
+        except (DataSourceError, DataLayerError, UnicodeError, LookupError) as error:
+            raise self._unreadable(error) from error
+        if info["features"] == 0 or info["total_bounds"] is None or not np.isfinite(info["total_bounds"]).all():
+            raise InputError(f"{source.path}: has no features. Give a layer that holds some, or leave it out.")
+        self.fields: dict[str, str] = dict(zip(info["fields"], info["dtypes"], strict=True))
+        self.crs = source.resolve_crs(info["crs"], describe_bounds(info["total_bounds"]))
+        self.extent = Extent(source.path, shapely.box(*info["total_bounds"]), self.crs)
+
+    def field(self, name: str) -> str:
+        """The file's own spelling of a field's name."""
+        spellings = {field.casefold(): field for field in self.fields}
+        if name in self.fields or name.casefold() in spellings:
+            return name if name in self.fields else spellings[name.casefold()]
+        hint = suggest(name, self.fields) if self.fields else "It has no fields at all."
+        raise InputError(f"{self.source.path}: has no field '{name}'. {hint}")
+
+    def read(self, crs: CRS, fields: list[str], window: Bounds | None = None) -> Features:
+        """The features that pass the source's filter, in `crs`; only those in the window, if given."""
+        box = move_bounds(window, crs, self.crs) if window else None
+        shapes, values = self._read_raw([self.field(name) for name in fields], box)
+        if self.source.where and not len(shapes) and not (box and len(self._read_raw([], None, most=1)[0])):
+            raise InputError(f"{self.source.path}: no feature matches where = \"{self.source.where}\". Correct it.")
+        invalid = ~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)
+        shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
+        parts, owners = _single_parts(shapes)
+        if box and self.crs != crs:
+            # Far ends of a continent would not survive the projection.
+            large = (shapely.get_dimensions(parts) == POLYGONS) & ~shapely.within(
+                shapely.envelope(parts), shapely.box(*box).buffer(box[2] - box[0], join_style="mitre")
+            )
+            parts[large] = shapely.clip_by_rect(parts[large], *box)
+            parts, kept = _single_parts(parts)
+            owners = owners[kept]
+        parts = move_geometries(parts, self.crs, crs)
+        if not np.isfinite(shapely.bounds(parts)).all():
+            raise self.extent.misplaced()
+        attributes = {name: values[self.field(name)][owners] for name in fields}
+        return Features(self.source, parts, attributes, int(invalid.sum()))
+
+    def _read_raw(
+        self, fields: list[str], box: Bounds | None, most: int | None = None
+    ) -> tuple[Geometries, dict[str, Any]]:
+        source = self.source
+        try:
+            with warnings.catch_warnings():
+                # Open rings and the like are repaired and counted afterwards.
+                warnings.simplefilter("ignore")
+                meta, _, wkb, columns = pyogrio.raw.read(
+                    source.path,
+                    layer=self._layer,
+                    encoding=source.encoding,
+                    # Some drivers cannot filter on a field that is not read.
+                    columns=None if source.where else fields,
+                    where=source.where,
+                    bbox=box,
+                    force_2d=True,
+                    max_features=most,
+                )
+        except (DataSourceError, DataLayerError, ValueError) as error:
+            if source.where and not isinstance(error, UnicodeError):
+                raise InputError(
+                    f'{source.path}: where = "{source.where}" is not a valid SQL condition. '
+                    f"Put text in single quotes, and use these fields: {listing(self.fields)}."
+                ) from error
+            raise self._unreadable(error) from error
+        return shapely.from_wkb(wkb, on_invalid="fix"), dict(zip(meta["fields"], columns, strict=True))
+
+    def _unreadable(self, error: Exception) -> InputError:
+        if isinstance(error, UnicodeError | LookupError):
+            return InputError(f'{self.source.path}: its text cannot be decoded. Set a key like encoding = "cp1252".')
+        cause = "its format is not recognised" if "not recognized" in str(error) else str(error).rstrip(".")
+        return InputError(
+            f"{self.source.path}: cannot be read as a GIS layer: {cause}. "
+            "Check that it opens in QGIS, and save it again as a GeoPackage or GeoTIFF."
+        )
+
+
+def _choose_layer(source: Source) -> str:
+    names = [str(name) for name, geometry in pyogrio.list_layers(source.path) if geometry]
+    if not names:
+        raise InputError(f"{source.path}: holds no geometry. Give a GIS layer, such as a GeoPackage or shapefile.")
+    if source.layer is None and len(names) > 1:
+        raise InputError(f"{source.path}: has several layers. Choose one with the key layer: {listing(names)}.")
+    if source.layer is not None and source.layer not in names:
+        raise InputError(f"{source.path}: has no layer '{source.layer}'. {suggest(source.layer, names)}")
+    return source.layer or names[0]
+
+
+def _single_parts(geometries: Geometries) -> tuple[Geometries, IntArray]:
+    """The parts that are not empty, and the index of each one's geometry."""
+    parts, owners = geometries, np.arange(len(geometries))
+    while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
+        parts, index = shapely.get_parts(parts, return_index=True)
+        owners = owners[index]
+    kept = ~(shapely.is_missing(parts) | shapely.is_empty(parts))
+    return parts[kept], owners[kept]
