@@ -1,1 +1,48 @@
-"""Wind resource maps."""
+"""Wind resource maps from land cover, elevation and a regional wind climate.
+
+The names in ``__all__`` are the public interface, and keep working from release to release.
+Every submodule is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from resmap.errors import InputError, OutputError, ResmapError
+from resmap.version import __version__
+
+if TYPE_CHECKING:
+    from resmap.mapping.area import Area
+    from resmap.mapping.build import build
+    from resmap.mapping.folder import WindMap, open_map
+    from resmap.publish.export import export
+
+__all__ = [
+    "Area",
+    "InputError",
+    "OutputError",
+    "ResmapError",
+    "WindMap",
+    "__version__",
+    "build",
+    "export",
+    "open_map",
+]
+
+# Loaded on first use, so that "resmap --help" does not wait for GDAL and numba.
+_HOMES = {
+    "Area": "mapping.area",
+    "WindMap": "mapping.folder",
+    "build": "mapping.build",
+    "export": "publish.export",
+    "open_map": "mapping.folder",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'resmap' has no attribute '{name}'")
+    return getattr(import_module(f"resmap.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

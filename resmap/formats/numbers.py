@@ -67,7 +67,9 @@ class NumberReader:
     def count(self, value: float, what: str, most: int) -> int:
         """A number from a header, checked before anything is sized by it."""
         if not (value.is_integer() and 1 <= value <= most):
-            raise self.error(f"the number of {what} is {value:g}, but must be a whole number from 1 to {most}")
+            raise self.error(
+                f"the number of {what} is {value:g}, but must be a whole number from 1 to {most}"
+            )
         return int(value)
 
     def _number(self, word: str, what: str) -> float:

@@ -70,7 +70,11 @@ def _compute_sites(
 
     landscape = model.landscape
     flags = landscape.flags(sites)
-    by_height = {"weibull_a": scale, "weibull_k": shape, **corrected_resource(scale, shape, correction)._asdict()}
+    by_height = {
+        "weibull_a": scale,
+        "weibull_k": shape,
+        **corrected_resource(scale, shape, correction)._asdict(),
+    }
     by_cell = {
         "correction": correction,
         "elevation": ground,
@@ -79,7 +83,9 @@ def _compute_sites(
     }
     layers = {Layer(QUANTITIES[name]): values for name, values in by_cell.items()}
     for name, rows in by_height.items():
-        layers |= {Layer(QUANTITIES[name], height): row for height, row in zip(config.heights, rows, strict=True)}
+        layers |= {
+            Layer(QUANTITIES[name], height): row for height, row in zip(config.heights, rows, strict=True)
+        }
 
     remarks = {str(flag.name).lower(): flags & flag.value > 0 for flag in Flag}
     remarks["unreached"] = landscape.unreached(sites, ground)

@@ -42,9 +42,12 @@ def require_replaceable(out: Path) -> None:
         try:
             read_manifest(out)
         except InputError as error:
-            raise InputError(f"{out}: already exists, and is not a map that this resmap can replace. Choose another folder, or remove it.") from error
+            raise InputError(
+                f"{out}: already exists, and is not a map that this resmap can replace. Choose another folder, or remove it."
+            ) from error
     elif out.exists() and not (
-        out.is_dir() and all(path.name == _LOCK_NAME or _VERSION_NAME.fullmatch(path.name) for path in out.iterdir())
+        out.is_dir()
+        and all(path.name == _LOCK_NAME or _VERSION_NAME.fullmatch(path.name) for path in out.iterdir())
     ):
         raise InputError(f"{out}: already exists, and is not a map. Give --out a new or empty folder.")
 
@@ -58,7 +61,9 @@ def new_version(out: Path) -> Iterator[Path]:
         out.mkdir(parents=True, exist_ok=True)
         lock.acquire()
     except Timeout as error:
-        raise InputError(f"{out}: another build is writing there. Wait for it, or choose another folder.") from error
+        raise InputError(
+            f"{out}: another build is writing there. Wait for it, or choose another folder."
+        ) from error
     except OSError as error:
         raise InputError(f"{out}: cannot write there ({error.strerror}). Choose another folder.") from error
     try:
@@ -95,7 +100,9 @@ class LayerWriter:
         self._totals = {layer: (np.inf, -np.inf, 0.0, 0) for layer in layers}
         with ExitStack() as files:
             self._drafts = {
-                layer: files.enter_context(create_geotiff(self._draft(layer), grid.shape, grid.transform, crs, 1))
+                layer: files.enter_context(
+                    create_geotiff(self._draft(layer), grid.shape, grid.transform, crs, 1)
+                )
                 for layer in layers
             }
             self._files = files.pop_all()
@@ -114,7 +121,12 @@ class LayerWriter:
             if len(known := values[~np.isnan(values)]):
                 least, most, total, count = self._totals[layer]
                 total += known.sum(dtype=float)
-                self._totals[layer] = min(least, known.min()), max(most, known.max()), total, count + len(known)
+                self._totals[layer] = (
+                    min(least, known.min()),
+                    max(most, known.max()),
+                    total,
+                    count + len(known),
+                )
 
     def finish(self, pool: Executor) -> dict[str, dict[str, Any]]:
         """Compress the layers, and return the manifest's entry for each."""

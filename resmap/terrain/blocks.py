@@ -79,7 +79,9 @@ def _halvings(field: FloatArray, levels: int) -> list[FloatArray]:
         finer = pyramid[-1]
         if has_gaps:
             with np.errstate(invalid="ignore"):
-                pyramid.append(_sum_of_four(np.nan_to_num(finer)) / _sum_of_four(np.isfinite(finer).astype("f4")))
+                pyramid.append(
+                    _sum_of_four(np.nan_to_num(finer)) / _sum_of_four(np.isfinite(finer).astype("f4"))
+                )
         else:
             pyramid.append(_sum_of_four(finer) / 4)
     return pyramid

@@ -14,7 +14,11 @@ from resmap.arrays import Bounds, FloatArray, Geometries
 # Within this, a metre on the map passes for a metre on the ground.
 _MOST_DISTORTION = 0.03
 _WGS84 = CRS.from_epsg(4326)
-_UTM_CODES = {"ETRS89": (25800, range(28, 38)), "ED50": (23000, range(28, 39)), "NAD83": (26900, range(1, 24))}
+_UTM_CODES = {
+    "ETRS89": (25800, range(28, 38)),
+    "ED50": (23000, range(28, 39)),
+    "NAD83": (26900, range(1, 24)),
+}
 
 
 def parse_crs(text: str | int) -> CRS:
@@ -22,7 +26,9 @@ def parse_crs(text: str | int) -> CRS:
     try:
         crs = CRS.from_user_input(text)
     except CRSError as error:
-        raise ValueError(f"'{text}' is not a known coordinate system. Write it like \"EPSG:25832\"") from error
+        raise ValueError(
+            f"'{text}' is not a known coordinate system. Write it like \"EPSG:25832\""
+        ) from error
     return crs.sub_crs_list[0] if crs.is_compound else crs
 
 

@@ -83,7 +83,9 @@ class Elevation:
 
 def _metres(file: RasterFile, values: np.ndarray, valid: BoolArray) -> FloatArray:
     metres = np.where(valid, values, np.nan) * _METRES_PER_UNIT.get(file.unit.lower(), 1.0)
-    return np.where((metres > _LOWEST_LAND) & (metres < _HIGHEST_LAND), metres, np.nan)[None].astype(np.float32)
+    return np.where((metres > _LOWEST_LAND) & (metres < _HIGHEST_LAND), metres, np.nan)[None].astype(
+        np.float32
+    )
 
 
 def _lay_over(lower: FloatArray, upper: FloatArray, reach: int) -> FloatArray:

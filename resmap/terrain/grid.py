@@ -56,7 +56,10 @@ class Grid:
 
     def around(self, chosen: BoolArray) -> "Grid":
         """The smallest part that holds all the chosen cells."""
-        rows, columns = np.flatnonzero(chosen.any(axis=1)).tolist(), np.flatnonzero(chosen.any(axis=0)).tolist()
+        rows, columns = (
+            np.flatnonzero(chosen.any(axis=1)).tolist(),
+            np.flatnonzero(chosen.any(axis=0)).tolist(),
+        )
         return self.part(rows[0], columns[0], rows[-1] - rows[0] + 1, columns[-1] - columns[0] + 1)
 
     def overlap(self, other: "Grid") -> "Grid | None":

@@ -51,7 +51,10 @@ class RasterFile:
     def __init__(self, source: Source) -> None:
         require_file(source.path)
         self.source = source
-        with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning), self._open() as dataset:
+        with (
+            warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning),
+            self._open() as dataset,
+        ):
             if not dataset.count or dataset.transform.is_identity or dataset.transform.is_degenerate:
                 raise InputError(
                     f"{source.path}: has no position on the ground and no CRS. Save it as a georeferenced GeoTIFF."
@@ -81,7 +84,9 @@ class RasterFile:
         west, south, east, north = move_bounds(bounds, crs, self.crs)
         if not np.isfinite([west, south, east, north]).all():
             return None
-        columns, rows = self.pixels_at(np.array([west, east, east, west]), np.array([south, south, north, north]))
+        columns, rows = self.pixels_at(
+            np.array([west, east, east, west]), np.array([south, south, north, north])
+        )
         row, column = max(math.floor(rows.min()) - margin, 0), max(math.floor(columns.min()) - margin, 0)
         height = min(math.ceil(rows.max()) + margin, self.rows) - row
         width = min(math.ceil(columns.max()) + margin, self.columns) - column
@@ -105,7 +110,9 @@ class RasterFile:
     def read_in_strips(self, window: Window) -> Iterator[tuple[np.ndarray, BoolArray]]:
         rows = max(1, _MOST_PIXELS_AT_ONCE // window.width)
         for row in range(0, window.height, rows):
-            yield self.read(Window(window.col_off, window.row_off + row, window.width, min(rows, window.height - row)))
+            yield self.read(
+                Window(window.col_off, window.row_off + row, window.width, min(rows, window.height - row))
+            )
 
     def warp(self, grid: Grid, crs: CRS, convert: Converter, resampling: Resampling) -> FloatArray | None:
         """The converted bands on the grid, NaN where there are none; None if the raster lies elsewhere."""
@@ -134,12 +141,17 @@ class RasterFile:
         )
         return out
 
-    def _warp_in_halves(self, grid: Grid, crs: CRS, convert: Converter, resampling: Resampling) -> FloatArray | None:
+    def _warp_in_halves(
+        self, grid: Grid, crs: CRS, convert: Converter, resampling: Resampling
+    ) -> FloatArray | None:
         rows, columns = grid.shape
         if rows >= columns:
             halves = grid.part(0, 0, rows // 2, columns), grid.part(rows // 2, 0, rows - rows // 2, columns)
         else:
-            halves = grid.part(0, 0, rows, columns // 2), grid.part(0, columns // 2, rows, columns - columns // 2)
+            halves = (
+                grid.part(0, 0, rows, columns // 2),
+                grid.part(0, columns // 2, rows, columns - columns // 2),
+            )
         out = None
         for half in halves:
             if (bands := self.warp(half, crs, convert, resampling)) is not None:
@@ -153,12 +165,18 @@ class RasterFile:
             with rasterio.open(self.source.path) as dataset:
                 yield dataset
         except RasterioError as error:
-            cause = "its format is not recognised" if "not recognized" in str(error) else "it is damaged or cut off"
+            cause = (
+                "its format is not recognised"
+                if "not recognized" in str(error)
+                else "it is damaged or cut off"
+            )
             raise InputError(
                 f"{self.source.path}: cannot be read as a raster: {cause}. "
                 "Check that it opens in QGIS, and save it again as a GeoTIFF."
             ) from error
 
 
-def _apply(transform: Affine, x: "FloatArray | float", y: "FloatArray | float") -> tuple[FloatArray, FloatArray]:
+def _apply(
+    transform: Affine, x: "FloatArray | float", y: "FloatArray | float"
+) -> tuple[FloatArray, FloatArray]:
     return transform.a * x + transform.b * y + transform.c, transform.d * x + transform.e * y + transform.f

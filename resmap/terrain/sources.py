@@ -32,7 +32,9 @@ def _resolve_table(value: object, info: ValidationInfo) -> str | Path:
         return value.lower()
     path = _resolve(value, info)
     if not path.suffix and not path.exists():
-        raise ValueError(f"'{value}' is neither a file nor a built-in table. {suggest(path.name, BUILT_IN_TABLES)}")
+        raise ValueError(
+            f"'{value}' is neither a file nor a built-in table. {suggest(path.name, BUILT_IN_TABLES)}"
+        )
     return path
 
 
@@ -43,7 +45,9 @@ def _known_crs(text: str) -> str:
 
 InputPath = Annotated[Path, BeforeValidator(_resolve)]
 CrsText = Annotated[
-    str, BeforeValidator(lambda value: f"EPSG:{value}" if type(value) is int else value), AfterValidator(_known_crs)
+    str,
+    BeforeValidator(lambda value: f"EPSG:{value}" if type(value) is int else value),
+    AfterValidator(_known_crs),
 ]
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Roughness = Annotated[Number, Field(ge=0, le=MAX_ROUGHNESS)]

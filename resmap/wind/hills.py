@@ -160,7 +160,12 @@ def _ring_weights(finest: float, height: float) -> FloatArray:
 
 @kernel
 def _add_harmonics(
-    heights: FloatArray, ground: FloatArray, bearings: FloatArray, known: FloatArray, out: FloatArray, ring: int
+    heights: FloatArray,
+    ground: FloatArray,
+    bearings: FloatArray,
+    known: FloatArray,
+    out: FloatArray,
+    ring: int,
 ) -> None:
     share = 1 / len(bearings)
     mean, cosine, sine = out[0, ring], out[1, ring], out[2, ring]

@@ -1,0 +1,3 @@
+from resmap.cli import main
+
+main(prog_name="resmap")

@@ -1,0 +1,44 @@
+"""The ``resmap`` command: options in, one library call, result out.
+
+Commands import the library when they run, so that help appears at once.
+"""
+
+import io
+import sys
+
+import click
+
+from resmap.cli.maps import build, demo, export, info
+from resmap.errors import InputError, ResmapError
+from resmap.version import __version__
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except ResmapError as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(2 if isinstance(error, InputError) else 1)
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        # Piped on Windows, output is in a code page that may lack a character of a name or unit.
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="replace")
+        return super().parse_args(ctx, args)
+
+
+@click.group(
+    cls=_Commands,
+    commands=[demo, build, info, export],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+@click.version_option(__version__, prog_name="resmap")
+def main() -> None:
+    """Wind resource maps from land cover, elevation and a regional wind climate.
+
+    New here? Start with: resmap demo
+    """

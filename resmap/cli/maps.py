@@ -1,0 +1,89 @@
+"""The commands that make, describe and export a map."""
+
+import json
+import sys
+import time
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import click
+
+import resmap
+from resmap.cli.options import (
+    PATH,
+    CommaList,
+    area_options,
+    config_argument,
+    data_option,
+    json_option,
+    map_argument,
+    overwrite_option,
+    warn,
+)
+from resmap.quantities import GROUND_QUANTITIES
+
+_KINDS = ("municipality", "county", "region")
+
+
+@click.command()
+@click.option(
+    "--out", type=PATH, default="resmap-demo", show_default=True, metavar="DIR", help="A new folder."
+)
+@overwrite_option
+def demo(out: Path, overwrite: bool) -> None:
+    """Make a synthetic island, build its map and export it."""
+    click.echo("Building the map of a synthetic island. The first run also compiles the model.", err=True)
+    from resmap.demo import run_demo
+
+    for what, path in run_demo(out, overwrite=overwrite, progress=sys.stderr.isatty()).items():
+        click.echo(f"{what + ':':<29}{path}")
+
+
+@click.command()
+@config_argument
+@click.option(
+    "--out", type=PATH, required=True, metavar="MAP", help="The map folder. An earlier map is replaced."
+)
+@data_option
+@area_options
+@click.option("--tile-size", type=click.IntRange(min=1), metavar="CELLS", help="Does not change the result.")
+@click.option("--workers", type=click.IntRange(min=1), metavar="N", help="Threads.  [default: one per core]")
+def build(config: Path, out: Path, **options: Any) -> None:
+    """Build the map that the TOML file CONFIG describes, or a part of it."""
+    start = time.perf_counter()
+    with resmap.open_map(resmap.build(config, out, progress=sys.stderr.isatty(), **options)) as built:
+        warn(built.warnings)
+        click.echo(f"Built {built.manifest.cells:,} cells in {time.perf_counter() - start:.1f} s: {out}")
+
+
+@click.command()
+@map_argument
+@json_option
+def info(map_folder: Path, as_json: bool) -> None:
+    """Describe the map folder MAP."""
+    from resmap.publish.summary import describe
+
+    with resmap.open_map(map_folder) as wind_map:
+        click.echo(json.dumps(asdict(wind_map.manifest), indent=2) if as_json else describe(wind_map))
+
+
+@click.command()
+@map_argument
+@click.argument("file", type=PATH)
+@area_options
+@click.option("--each", type=click.Choice(_KINDS), help="One file for each; FILE may hold {name} or {code}.")
+@click.option("--heights", type=CommaList(click.FLOAT), metavar="45,100", help="In m.  [default: all]")
+@click.option(
+    "--extra",
+    type=CommaList(click.STRING),
+    metavar="LAYERS",
+    help=f"Further layers: {','.join(quantity.name for quantity in GROUND_QUANTITIES)}.",
+)
+@click.option("--utm-zone", type=click.IntRange(1, 60), metavar="ZONE", help="Of the output, and of --box.")
+@click.option("--lonlat", is_flag=True, help="Longitude and latitude in place of UTM.")
+@overwrite_option
+def export(map_folder: Path, file: Path, extra: list[str] | None, **options: Any) -> None:
+    """Export MAP, or a part of it, to FILE: .shp, .tif, .gpkg or .csv."""
+    for path in resmap.export(map_folder, file, extra=extra or (), **options):
+        click.echo(path)

@@ -1,0 +1,60 @@
+"""Options that several commands share."""
+
+import functools
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import click
+
+#: The library checks that paths exist, and words the message.
+PATH = click.Path(path_type=Path, readable=False)
+
+config_argument = click.argument("config", type=PATH)
+map_argument = click.argument("map_folder", metavar="MAP", type=PATH)
+data_option = click.option(
+    "--data", type=PATH, metavar="DIR", help="Where CONFIG's relative paths start.  [default: its folder]"
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+overwrite_option = click.option("--overwrite", is_flag=True, help="Replace files that exist.")
+
+
+class CommaList(click.ParamType):
+    """Values separated by commas."""
+
+    name = "list"
+
+    def __init__(self, item: click.ParamType) -> None:
+        self._item = item
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> list[Any]:
+        return [self._item.convert(word.strip(), param, ctx) for word in value.split(",")]
+
+
+def area_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the options that choose an area, and hand them to the command as one ``area``."""
+
+    @click.option(
+        "--municipality", multiple=True, metavar="NAME", help="A name or code. Repeat it for several."
+    )
+    @click.option("--county", multiple=True, metavar="NAME", help="Likewise.")
+    @click.option("--region", multiple=True, metavar="NAME", help="Likewise.")
+    @click.option(
+        "--box", type=float, nargs=4, metavar="XMIN YMIN XMAX YMAX", help="In the map's coordinates."
+    )
+    @click.option("--within", type=PATH, metavar="POLYGONS", help="A GIS file of polygons.")
+    @functools.wraps(command)
+    def with_area(**options: Any) -> None:
+        from resmap.mapping.area import Area
+
+        area = Area(
+            **{name: options.pop(name) for name in ("municipality", "county", "region", "box", "within")}
+        )
+        command(area=area, **options)
+
+    return with_area
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        click.echo(f"Warning: {warning}", err=True)

@@ -1,0 +1,51 @@
+"""The demonstration: a synthetic island, taken through the real build and export."""
+
+import shutil
+from pathlib import Path
+
+from resmap.demo.island import write_island
+from resmap.errors import InputError
+from resmap.mapping.area import Area
+from resmap.mapping.build import build
+from resmap.mapping.folder import open_map
+from resmap.publish.export import export
+from resmap.publish.picture import draw_layer
+
+_CONFIG = Path(__file__).with_name("island.toml")
+
+
+def run_demo(out: Path, overwrite: bool = False, progress: bool = False) -> dict[str, Path]:
+    """Write inputs, map, exports and a picture into `out`, and return what there is to open."""
+    config = out / _CONFIG.name
+    # An earlier demo that nobody has edited holds nothing to lose.
+    is_untouched = (
+        config.is_file() and config.read_bytes() == _CONFIG.read_bytes() and _inputs_are_older(config)
+    )
+    if out.is_file() or (out.is_dir() and any(out.iterdir()) and not (overwrite or is_untouched)):
+        raise InputError(f"{out}: already exists. Give --out a new folder, or add --overwrite.")
+    try:
+        (out / "inputs").mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{out}: cannot write there ({error.strerror}). Choose another folder.") from error
+    write_island(out / "inputs")
+    shutil.copyfile(_CONFIG, config)
+
+    folder = build(config, out / "map", progress=progress)
+    [shapefile] = export(
+        folder, out / "exports" / "vesterby.shp", area=Area(municipality="Vesterby"), overwrite=True
+    )
+    [geotiff] = export(folder, out / "exports" / "island.tif", overwrite=True)
+    picture = out / "island.png"
+    with open_map(folder) as wind_map:
+        draw_layer(wind_map, picture, "power_density", 45)
+    return {
+        "Picture": picture,
+        "Shapefile for QGIS": shapefile,
+        "GeoTIFF for QGIS": geotiff,
+        "Map folder": folder,
+        "Configuration to start from": config,
+    }
+
+
+def _inputs_are_older(config: Path) -> bool:
+    return all(path.stat().st_mtime <= config.stat().st_mtime for path in config.parent.glob("inputs/*"))

@@ -1,0 +1,1 @@
+"""Exports and pictures. They read the map folder, and none of its inputs."""

@@ -1,0 +1,139 @@
+"""Exporting a map, or a part of it, in the format that the file's extension names."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from pyproj import CRS
+
+from resmap.errors import InputError, listing, suggest
+from resmap.formats import shapefile
+from resmap.formats.staging import staged
+from resmap.mapping.area import Area
+from resmap.mapping.divisions import DIVISION_KINDS
+from resmap.mapping.folder import WindMap
+from resmap.publish.cell_table import CellTable
+from resmap.publish.file_names import names_for
+from resmap.publish.raster_files import write_geotiff
+from resmap.publish.selection import Selection, select, zone_crs
+from resmap.publish.vector_files import write_csv, write_geopackage, write_shapefile
+from resmap.quantities import WIND_QUANTITIES, Layer, ground_layers
+
+_TABLE_WRITERS = {".shp": write_shapefile, ".gpkg": write_geopackage, ".csv": write_csv}
+_RASTER_SUFFIXES = (".tif", ".tiff")
+
+
+def export(
+    map_folder: str | os.PathLike[str],
+    file: str | os.PathLike[str],
+    *,
+    area: Area | None = None,
+    heights: Sequence[float] | None = None,
+    extra: Sequence[str] = (),
+    utm_zone: int | None = None,
+    lonlat: bool = False,
+    each: str | None = None,
+    overwrite: bool = False,
+) -> list[Path]:
+    """Write a shapefile, GeoTIFF, GeoPackage or CSV, and return the files' paths.
+
+    Parameters
+    ----------
+    area
+        The part to export; by default the whole map.
+    heights
+        Some of the map's heights, in m; by default all.
+    extra
+        Further layers: "correction", "elevation", "roughness" or "flags".
+    utm_zone
+        The zone of the output, and of the area's box.
+    lonlat
+        Longitude and latitude on WGS 84 in place of UTM.
+    each
+        "municipality", "county" or "region": write one file for each.
+    """
+    file = Path(file)
+    if file.suffix.lower() not in (*_TABLE_WRITERS, *_RASTER_SUFFIXES):
+        formats = listing([*_TABLE_WRITERS, _RASTER_SUFFIXES[0]])
+        raise InputError(
+            f"{file}: the extension names no format that can be exported. Use one of: {formats}."
+        )
+    file = file.with_suffix(file.suffix.lower()) if file.suffix.lower() == ".shp" else file
+    if lonlat and utm_zone is not None:
+        raise InputError("--utm-zone and --lonlat exclude each other. Give one of them.")
+    if each is not None and each not in DIVISION_KINDS:
+        raise InputError(f"A map cannot be split by '{each}'. {suggest(each, DIVISION_KINDS)}")
+
+    with WindMap(map_folder) as wind_map:
+        _require_outside(wind_map, file, area)
+        request = _Request(_layers(wind_map, heights, extra), utm_zone, lonlat)
+        selection = select(wind_map, area or Area(), utm_zone)
+        parts = {file: selection}
+        if each:
+            divisions, selections = [], []
+            for division, part in selection.by_division(each):
+                divisions.append(division)
+                selections.append(part)
+            if not divisions:
+                raise InputError(f"{wind_map.path}: no {each} has any cell of the area. Leave out --each.")
+            parts = dict(zip(names_for(file, divisions), selections, strict=True))
+        writers = {path: request.writer(path, part) for path, part in parts.items()}
+        with staged([member for path in parts for member in _family(path)], overwrite) as scratch:
+            for path, write in writers.items():
+                write(scratch / path.name)
+    return list(parts)
+
+
+@dataclass(frozen=True)
+class _Request:
+    layers: list[Layer]
+    utm_zone: int | None
+    lonlat: bool
+
+    def writer(self, path: Path, selection: Selection) -> Callable[[Path], None]:
+        """Check that the file can be made, and return what makes it."""
+        suffix, wind_map = path.suffix.lower(), selection.wind_map
+        zone = selection.own_zone() if self.utm_zone is None else self.utm_zone
+        crs = CRS.from_epsg(4326) if self.lonlat else zone_crs(wind_map, zone)
+        if suffix in _RASTER_SUFFIXES:
+            # A raster has no UTM fields, and is resampled only when it has to be.
+            crs = wind_map.crs if zone is None and not self.lonlat else crs
+            return partial(write_geotiff, selection=selection, layers=self.layers, crs=crs)
+        table = CellTable(selection, self.layers, crs)
+        if suffix == ".shp" and len(selection) > shapefile.capacity(table.columns):
+            raise InputError(
+                f"{path}: {len(selection):,} cells would pass a shapefile's limit of 2 GB. "
+                "Export to .gpkg, or split the map with --each."
+            )
+        return partial(_TABLE_WRITERS[suffix], table=table)
+
+
+def _layers(wind_map: WindMap, heights: Sequence[float] | None, extra: Sequence[str]) -> list[Layer]:
+    layers = [
+        wind_map.layer(quantity.name, height)
+        for height in sorted(set(heights or wind_map.heights))
+        for quantity in WIND_QUANTITIES
+    ]
+    offered = {layer.name: layer for layer in ground_layers() if layer.name in wind_map.manifest.layers}
+    for name in dict.fromkeys([extra] if isinstance(extra, str) else extra):
+        if name not in offered:
+            raise InputError(f"{wind_map.path}: has no extra layer '{name}'. {suggest(name, offered)}")
+        layers.append(offered[name])
+    return layers
+
+
+def _require_outside(wind_map: WindMap, file: Path, area: Area | None) -> None:
+    if file.resolve().is_relative_to((wind_map.path / wind_map.manifest.folder).resolve()):
+        raise InputError(f"{file}: lies among the map's own layers. Export to another folder.")
+    if area and area.within and file.resolve() == Path(area.within).resolve():
+        raise InputError(f"{file}: is also the input of --within. Export to another name.")
+
+
+def _family(path: Path) -> list[Path]:
+    """The file, and those beside it that belong to its contents."""
+    if path.suffix == ".shp":
+        return [path.with_suffix(suffix) for suffix in shapefile.SUFFIXES]
+    endings = {".gpkg": ("-wal", "-shm"), ".csv": ()}.get(path.suffix.lower(), (".aux.xml", ".ovr"))
+    return [path, *(beside for ending in endings if (beside := path.with_name(path.name + ending)).exists())]
