@@ -27,13 +27,12 @@ _KINDS = ("municipality", "county", "region")
 
 
 @click.command()
-@click.option(
-    "--out", type=PATH, default="resmap-demo", show_default=True, metavar="DIR", help="A new folder."
-)
+@click.option("--out", type=PATH, default="resmap-demo", show_default=True, metavar="DIR", help="A new folder.")
 @overwrite_option
 def demo(out: Path, overwrite: bool) -> None:
     """Make a synthetic island, build its map and export it."""
-    click.echo("Building the map of a synthetic island. The first run also compiles the model.", err=True)
+    if sys.stderr.isatty():
+        click.echo("Building the map of a synthetic island. The first run also compiles the model.", err=True)
     from resmap.demo import run_demo
 
     for what, path in run_demo(out, overwrite=overwrite, progress=sys.stderr.isatty()).items():
@@ -42,9 +41,7 @@ def demo(out: Path, overwrite: bool) -> None:
 
 @click.command()
 @config_argument
-@click.option(
-    "--out", type=PATH, required=True, metavar="MAP", help="The map folder. An earlier map is replaced."
-)
+@click.option("--out", type=PATH, required=True, metavar="MAP", help="The map folder. An earlier map is replaced.")
 @data_option
 @area_options
 @click.option("--tile-size", type=click.IntRange(min=1), metavar="CELLS", help="Does not change the result.")

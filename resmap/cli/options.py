@@ -34,22 +34,16 @@ class CommaList(click.ParamType):
 def area_options(command: Callable[..., None]) -> Callable[..., None]:
     """Add the options that choose an area, and hand them to the command as one ``area``."""
 
-    @click.option(
-        "--municipality", multiple=True, metavar="NAME", help="A name or code. Repeat it for several."
-    )
+    @click.option("--municipality", multiple=True, metavar="NAME", help="A name or code. Repeat it for several.")
     @click.option("--county", multiple=True, metavar="NAME", help="Likewise.")
     @click.option("--region", multiple=True, metavar="NAME", help="Likewise.")
-    @click.option(
-        "--box", type=float, nargs=4, metavar="XMIN YMIN XMAX YMAX", help="In the map's coordinates."
-    )
+    @click.option("--box", type=float, nargs=4, metavar="XMIN YMIN XMAX YMAX", help="In the map's coordinates.")
     @click.option("--within", type=PATH, metavar="POLYGONS", help="A GIS file of polygons.")
     @functools.wraps(command)
     def with_area(**options: Any) -> None:
         from resmap.mapping.area import Area
 
-        area = Area(
-            **{name: options.pop(name) for name in ("municipality", "county", "region", "box", "within")}
-        )
+        area = Area(**{name: options.pop(name) for name in ("municipality", "county", "region", "box", "within")})
         command(area=area, **options)
 
     return with_area

@@ -18,9 +18,7 @@ def run_demo(out: Path, overwrite: bool = False, progress: bool = False) -> dict
     """Write inputs, map, exports and a picture into `out`, and return what there is to open."""
     config = out / _CONFIG.name
     # An earlier demo that nobody has edited holds nothing to lose.
-    is_untouched = (
-        config.is_file() and config.read_bytes() == _CONFIG.read_bytes() and _inputs_are_older(config)
-    )
+    is_untouched = config.is_file() and config.read_bytes() == _CONFIG.read_bytes() and _inputs_are_older(config)
     if out.is_file() or (out.is_dir() and any(out.iterdir()) and not (overwrite or is_untouched)):
         raise InputError(f"{out}: already exists. Give --out a new folder, or add --overwrite.")
     try:
@@ -31,9 +29,7 @@ def run_demo(out: Path, overwrite: bool = False, progress: bool = False) -> dict
     shutil.copyfile(_CONFIG, config)
 
     folder = build(config, out / "map", progress=progress)
-    [shapefile] = export(
-        folder, out / "exports" / "vesterby.shp", area=Area(municipality="Vesterby"), overwrite=True
-    )
+    [shapefile] = export(folder, out / "exports" / "vesterby.shp", area=Area(municipality="Vesterby"), overwrite=True)
     [geotiff] = export(folder, out / "exports" / "island.tif", overwrite=True)
     picture = out / "island.png"
     with open_map(folder) as wind_map:

@@ -59,9 +59,7 @@ def _blob(random: np.random.Generator, east: float, north: float, radius: float)
     angle = np.linspace(0, 2 * np.pi, 360, endpoint=False)
     waves = sum(0.16 / n**1.2 * np.sin(n * angle + random.uniform(0, 2 * np.pi)) for n in range(2, 20))
     distance = radius * (1 + waves)
-    return shapely.Polygon(
-        np.column_stack([east + distance * np.cos(angle), north + distance * np.sin(angle)])
-    )
+    return shapely.Polygon(np.column_stack([east + distance * np.cos(angle), north + distance * np.sin(angle)]))
 
 
 def _hedges(fields: shapely.Geometry, random: np.random.Generator) -> Geometries:
@@ -88,9 +86,7 @@ def _write_elevation(path: Path, land: shapely.Geometry, random: np.random.Gener
     swell = gaussian_filter(random.normal(size=grid.shape), 5)
     heights: FloatArray = 12 + 3 * swell / swell.std()
     for hill_east, hill_north, height, radius in _HILLS:
-        heights += height * np.exp(
-            -((x - _EAST - hill_east) ** 2 + (y - _NORTH - hill_north) ** 2) / radius**2
-        )
+        heights += height * np.exp(-((x - _EAST - hill_east) ** 2 + (y - _NORTH - hill_north) ** 2) / radius**2)
     inland = (2 * gaussian_filter(is_land.astype(float), 6) - 1).clip(0)
     with create_geotiff(path, grid.shape, grid.transform, parse_crs(_CRS), 1, compress="deflate") as dataset:
         dataset.write(np.where(is_land, heights.clip(0) * inland, np.nan).astype(np.float32), 1)

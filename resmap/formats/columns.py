@@ -48,9 +48,7 @@ class Column:
 
 def csv_rows(columns: Sequence[Column], values: Sequence[FloatArray]) -> bytes:
     commas = np.full((len(values[0]), 1), ord(","), np.uint8)
-    cells = [
-        part for column, own in zip(columns, values, strict=True) for part in (column.characters(own), commas)
-    ]
+    cells = [part for column, own in zip(columns, values, strict=True) for part in (column.characters(own), commas)]
     text = np.hstack(cells)
     text[:, -1] = ord("\n")
     return text.tobytes().replace(b" ", b"")

@@ -32,8 +32,7 @@ class NumberReader:
 
     def error(self, cause: str) -> InputError:
         return InputError(
-            f"{self.path}, line {max(self.line_number, 1)}: {cause}. "
-            f"Check that the file is {self.kind}, and whole."
+            f"{self.path}, line {max(self.line_number, 1)}: {cause}. Check that the file is {self.kind}, and whole."
         )
 
     def title(self) -> str:
@@ -67,9 +66,7 @@ class NumberReader:
     def count(self, value: float, what: str, most: int) -> int:
         """A number from a header, checked before anything is sized by it."""
         if not (value.is_integer() and 1 <= value <= most):
-            raise self.error(
-                f"the number of {what} is {value:g}, but must be a whole number from 1 to {most}"
-            )
+            raise self.error(f"the number of {what} is {value:g}, but must be a whole number from 1 to {most}")
         return int(value)
 
     def _number(self, word: str, what: str) -> float:

@@ -98,9 +98,7 @@ def _row_bytes(columns: Sequence[Column]) -> int:
 def _table_header(columns: Sequence[Column], rows: int) -> bytes:
     today = date.today()
     size = 32 * (len(columns) + 1) + 1
-    start = struct.pack(
-        "<4BI2H20x", 3, today.year - 1900, today.month, today.day, rows, size, _row_bytes(columns)
-    )
+    start = struct.pack("<4BI2H20x", 3, today.year - 1900, today.month, today.day, rows, size, _row_bytes(columns))
     fields = (
         struct.pack("<11sc4x2B14x", column.name.encode("ascii"), b"N", column.width, column.decimals)
         for column in columns

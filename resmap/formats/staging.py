@@ -27,9 +27,7 @@ def staged(targets: Sequence[Path], overwrite: bool) -> Iterator[Path]:
     try:
         scratch.mkdir(parents=True)
     except OSError as error:
-        raise InputError(
-            f"{folder}: cannot write there ({error.strerror}). Choose another folder."
-        ) from error
+        raise InputError(f"{folder}: cannot write there ({error.strerror}). Choose another folder.") from error
     try:
         yield scratch
         _swap(targets, scratch)
@@ -49,9 +47,7 @@ def _swap(targets: Sequence[Path], scratch: Path) -> None:
     previous = scratch / ".previous"
     previous.mkdir()
     moves = [(target, previous / target.name) for target in targets if target.exists()]
-    moves += [
-        (scratch / target.name, target) for target in reversed(targets) if (scratch / target.name).exists()
-    ]
+    moves += [(scratch / target.name, target) for target in reversed(targets) if (scratch / target.name).exists()]
     done = []
     try:
         for source, destination in moves:

@@ -35,17 +35,13 @@ class Table:
         """The position of the first of the names that the header has."""
         found = find_column(self.header, names)
         if found is not None and self.header.count(self.header[found]) > 1:
-            raise InputError(
-                f"{self.path}: two columns are called '{self.header[found]}'. Rename one of them."
-            )
+            raise InputError(f"{self.path}: two columns are called '{self.header[found]}'. Rename one of them.")
         return found
 
     def texts(self, *names: str) -> list[str]:
         column = self.column(*names)
         if column is None:
-            raise InputError(
-                f"{self.path}: has no column '{names[0]}'. Its columns are: {listing(self.header)}."
-            )
+            raise InputError(f"{self.path}: has no column '{names[0]}'. Its columns are: {listing(self.header)}.")
         return [row[column] for row in self.rows]
 
     def numbers(self, *names: str) -> FloatArray:
@@ -77,9 +73,7 @@ def read_table(path: Path, columns: Mapping[str, Sequence[str]], encoding: str |
     return find_table(path, is_header, f"the columns {listing(columns)}", encoding)
 
 
-def find_table(
-    path: Path, is_header: Callable[[list[str]], bool], wanted: str, encoding: str | None
-) -> Table:
+def find_table(path: Path, is_header: Callable[[list[str]], bool], wanted: str, encoding: str | None) -> Table:
     """Read from the first row that `is_header` accepts. `wanted` describes such a row, for the message."""
     text = read_text(path, encoding)
     for separator in _SEPARATORS:

@@ -30,9 +30,7 @@ def read_bytes(path: Path) -> bytes:
     try:
         return path.read_bytes()
     except OSError as error:
-        raise InputError(
-            f"{path}: cannot be read ({error.strerror}). Give a file that you may open."
-        ) from error
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Give a file that you may open.") from error
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:

@@ -93,10 +93,9 @@ def common_grid(sets: Sequence[Geometries], step: float, limit: Grid | None = No
     """The cells that the bounding boxes of all the sets share, within `limit`."""
     grid = limit
     for polygons in sets:
-        bounds = shapely.total_bounds(polygons) if len(polygons) else [math.nan]
-        if not np.isfinite(bounds).all():
+        if not len(polygons) or not np.isfinite(bounds := shapely.total_bounds(polygons)).all():
             return None
-        own = Grid.covering(tuple(bounds), step)
+        own = Grid.covering(bounds, step)
         if (grid := grid.overlap(own) if grid else own) is None:
             return None
     return grid

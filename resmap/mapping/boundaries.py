@@ -27,17 +27,11 @@ def read_divisions(
     features = VectorFile(source).read(crs, [name_field, code_field or name_field])
     features.require({POLYGONS}, _REMEDY)
     names = [_text(name) for name in features.attributes[name_field].tolist()]
-    codes = (
-        [_text(code) for code in features.attributes[code_field].tolist()]
-        if code_field
-        else [""] * len(names)
-    )
+    codes = [_text(code) for code in features.attributes[code_field].tolist()] if code_field else [""] * len(names)
     parts = defaultdict(list)
     for name, code, polygon in zip(names, codes, features.geometries, strict=True):
         parts[name or code or "unnamed", code].append(polygon)
-    divisions = [
-        Division(name, code, shapely.union_all(polygons)) for (name, code), polygons in parts.items()
-    ]
+    divisions = [Division(name, code, shapely.union_all(polygons)) for (name, code), polygons in parts.items()]
     for name, zone in utm_zones.items():
         division = find_division(divisions, name, kind, f"{source.path}, in the key utm_zone")
         divisions[divisions.index(division)] = replace(division, utm_zone=zone)

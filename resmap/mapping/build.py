@@ -96,9 +96,7 @@ def build(
         with (
             new_version(out) as version,
             rasterio.Env(GDAL_CACHEMAX=64 * 2**20),
-            closing(
-                LayerWriter(version, grid, crs, wind_layers(settings.heights) + ground_layers())
-            ) as writer,
+            closing(LayerWriter(version, grid, crs, wind_layers(settings.heights) + ground_layers())) as writer,
             ThreadPoolExecutor(workers) as pool,
             tqdm(total=cells, unit=" cells", unit_scale=True, disable=not progress, leave=False) as bar,
         ):
@@ -166,9 +164,7 @@ def _choose_cells(
 
 def _touching(divisions: Mapping[str, list[Division]], grid: Grid) -> dict[str, list[Division]]:
     box = shapely.box(*grid.bounds)
-    kept = {
-        kind: [one for one in members if one.geometry.intersects(box)] for kind, members in divisions.items()
-    }
+    kept = {kind: [one for one in members if one.geometry.intersects(box)] for kind, members in divisions.items()}
     return {kind: members for kind, members in kept.items() if members}
 
 

@@ -46,9 +46,7 @@ class AreaSection(FileKeys):
     def _one_kind(self) -> Self:
         _require_one(self, "path", "box")
         if self.box and not (self.box[0] < self.box[2] and self.box[1] < self.box[3]):
-            raise ValueError(
-                "the box is empty. Write it as [xmin, ymin, xmax, ymax], with each minimum the smaller"
-            )
+            raise ValueError("the box is empty. Write it as [xmin, ymin, xmax, ymax], with each minimum the smaller")
         return self
 
 
@@ -60,9 +58,7 @@ class ClimateSection(FileKeys):
     def _one_kind(self) -> Self:
         _require_one(self, "path", "builtin")
         if self.builtin is not None and self.builtin not in BUILT_IN_CLIMATES:
-            raise ValueError(
-                f"no climate '{self.builtin}' is built in. {suggest(self.builtin, BUILT_IN_CLIMATES)}"
-            )
+            raise ValueError(f"no climate '{self.builtin}' is built in. {suggest(self.builtin, BUILT_IN_CLIMATES)}")
         return self
 
 
@@ -104,9 +100,7 @@ class Config(Section):
     @classmethod
     def _projected(cls, crs: str) -> str:
         if not parse_crs(crs).is_projected:
-            raise ValueError(
-                f"{crs} is not a projected CRS, and square cells need one. Use the area's UTM zone"
-            )
+            raise ValueError(f"{crs} is not a projected CRS, and square cells need one. Use the area's UTM zone")
         return crs
 
     @field_validator("heights")
@@ -141,9 +135,7 @@ def load_config(path: str | os.PathLike[str], data: str | os.PathLike[str] | Non
     """Read a TOML file whose relative paths start at `data`, or else at its own folder."""
     path = Path(path)
     if data is not None and not Path(data).is_dir():
-        raise InputError(
-            f"{data}: no such folder. Give --data the folder at which the paths in {path} start."
-        )
+        raise InputError(f"{data}: no such folder. Give --data the folder at which the paths in {path} start.")
     try:
         settings = tomllib.loads(text := read_text(path))
     except tomllib.TOMLDecodeError as error:
@@ -162,9 +154,7 @@ def _explain(error: ErrorDetails) -> str:
     place = f" in {section}" if section else ""
     if error["type"] == "extra_forbidden":
         if rest[0] in Config.model_fields and section:
-            return (
-                f"unknown key '{rest[0]}'{place}. Move it to the top of the file, above the first [section]."
-            )
+            return f"unknown key '{rest[0]}'{place}. Move it to the top of the file, above the first [section]."
         return f"unknown key '{rest[0]}'{place}. {suggest(str(rest[0]), keys)}"
     if error["type"] == "missing":
         return f"the key '{rest[0]}' is missing{place}. Add it."
@@ -182,9 +172,7 @@ def _locate(location: tuple[int | str, ...]) -> tuple[str, list[str], tuple[int 
     """The heading under which an error lies, the keys allowed there, and the rest of its location."""
     field = Config.model_fields.get(str(location[0]))
     candidates: list[Any] = [field.annotation, *get_args(field.annotation)] if field else []
-    model = next(
-        (kind for kind in candidates if isinstance(kind, type) and issubclass(kind, BaseModel)), None
-    )
+    model = next((kind for kind in candidates if isinstance(kind, type) and issubclass(kind, BaseModel)), None)
     if model is None or len(location) == 1:
         return "", list(Config.model_fields), location
     keys = list(model.model_fields)

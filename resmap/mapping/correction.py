@@ -49,9 +49,7 @@ class Correction:
         features = file.read(crs, [field])
         factors = _checked(source, features.numbers(field))
         if POLYGONS in shapely.get_dimensions(features.geometries):
-            features.require(
-                {POLYGONS}, "Keep one kind of feature in the layer, or choose with the key where."
-            )
+            features.require({POLYGONS}, "Keep one kind of feature in the layer, or choose with the key where.")
             zones = _Zones(features, factors)
             self._surface, self._nearest = zones.at, zones.nearest
         else:
@@ -107,9 +105,7 @@ class _Zones:
 
     def at(self, x: FloatArray, y: FloatArray) -> FloatArray:
         factors = np.full(len(x), np.nan)
-        near = shapely.intersects(
-            shapely.envelope(self._polygons), shapely.box(x.min(), y.min(), x.max(), y.max())
-        )
+        near = shapely.intersects(shapely.envelope(self._polygons), shapely.box(x.min(), y.min(), x.max(), y.max()))
         for polygon, factor in zip(self._polygons[near], self._factors[near], strict=True):
             # A copy, because a prepared geometry must not be shared between threads.
             own = shapely.from_wkb(polygon.wkb)
@@ -136,9 +132,7 @@ def _checked(source: Source, factors: FloatArray) -> FloatArray:
     low, high = CORRECTION_RANGE
     wrong = factors[~((factors >= low) & (factors <= high))]
     if len(wrong) or not len(factors):
-        found = (
-            f"a correction of {wrong[0]:g}" if len(wrong) and not np.isnan(wrong[0]) else "empty corrections"
-        )
+        found = f"a correction of {wrong[0]:g}" if len(wrong) and not np.isnan(wrong[0]) else "empty corrections"
         raise InputError(
             f"{source.path}: holds {found}. Give factors from {low:g} to {high:g}, with 1.05 for 105 %. "
             "In a raster, name the value that marks gaps with the key nodata."

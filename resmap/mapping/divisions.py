@@ -66,6 +66,4 @@ def _unaccented(name: str) -> str:
 def _short_forms(name: str) -> set[str]:
     """Without "Kommune" or "Amt" and the genitive s before it; ø as oe, and as o."""
     bare = _TITLES.sub("", name.casefold())
-    return {form.removesuffix("s") for form in (_letters(bare), _unaccented(bare.translate(_STRIPPED)))} - {
-        ""
-    }
+    return {form.removesuffix("s") for form in (_letters(bare), _unaccented(bare.translate(_STRIPPED)))} - {""}

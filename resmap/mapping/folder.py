@@ -51,9 +51,7 @@ class WindMap:
             name: self._files.enter_context(rasterio.open(folder / f"{name}.tif", driver="GTiff"))
             for name in self.manifest.layers
         }
-        self.divisions = {
-            kind: _read_divisions(folder / DIVISIONS_FILE, kind) for kind in self.manifest.divisions
-        }
+        self.divisions = {kind: _read_divisions(folder / DIVISIONS_FILE, kind) for kind in self.manifest.divisions}
 
     def close(self) -> None:
         self._files.close()
@@ -103,9 +101,7 @@ class WindMap:
             return Layer(QUANTITIES[quantity])
         if height not in self.heights:
             lacks = f"needs a height for {quantity}" if height is None else f"has no height {height:g} m"
-            raise InputError(
-                f"{self.path}: {lacks}. Choose from: {listing(f'{own:g}' for own in self.heights)}."
-            )
+            raise InputError(f"{self.path}: {lacks}. Choose from: {listing(f'{own:g}' for own in self.heights)}.")
         return Layer(QUANTITIES[quantity], height)
 
     def read_part(self, layer: Layer, part: Grid) -> FloatArray:

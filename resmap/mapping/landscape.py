@@ -49,9 +49,7 @@ class Landscape:
         landcover = Landcover(config.landcover, config.background_roughness, self.crs, window)
         self._cover = BlockCache(landcover.cover, ROUGHNESS_RESOLUTION)
         self._cover_extents = landcover.extents
-        self._cover_outline = shapely.union_all(
-            [extent.within(window, self.crs) for extent in landcover.extents]
-        )
+        self._cover_outline = shapely.union_all([extent.within(window, self.crs) for extent in landcover.extents])
         self._background_is_water = config.background_roughness <= WATER_ROUGHNESS
         self._require_near("The land cover", landcover.extents, _FARTHEST_LANDCOVER)
         self.notes = list(landcover.notes)
@@ -61,17 +59,13 @@ class Landscape:
         outlines = [self._cover_outline] if config.landcover else []
         if config.elevation:
             elevation = Elevation(config.elevation, landcover.water, self.crs, window)
-            self._ground = BlockCache(
-                elevation.ground, config.elevation_resolution or elevation.natural_resolution
-            )
+            self._ground = BlockCache(elevation.ground, config.elevation_resolution or elevation.natural_resolution)
             self._elevation_extents, self._elevation_outline = elevation.extents, elevation.outline
             self._require_near("The elevation", elevation.extents, 0.0)
             outlines.append(elevation.outline)
         self._full_reach = shapely.intersection_all([shapely.box(*window), *outlines]).buffer(1 - REACH)
         if not config.landcover and "background_roughness" not in config.model_fields_set:
-            self.notes.append(
-                "There is no land cover and no background_roughness, so everything is taken as water."
-            )
+            self.notes.append("There is no land cover and no background_roughness, so everything is taken as water.")
 
     def sites(self, x: FloatArray, y: FloatArray) -> Sites:
         """Points of the map, on the plane of the terrain."""
@@ -80,9 +74,7 @@ class Landscape:
         lattice = Grid.covering(widened(_bounds(x, y), 3 * _NORTH_SPACING), _NORTH_SPACING)
         bearing = true_north(*lattice.centres(np.ones(lattice.shape, bool)), self.crs).reshape(lattice.shape)
         places = Sites(x, y, np.zeros(len(x)))
-        east, north = (
-            _level(part(bearing).astype(np.float32), lattice).at(places) for part in (np.sin, np.cos)
-        )
+        east, north = (_level(part(bearing).astype(np.float32), lattice).at(places) for part in (np.sin, np.cos))
         return Sites(x, y, np.arctan2(east, north))
 
     def surroundings(self, sites: Sites) -> Surroundings:
@@ -91,9 +83,7 @@ class Landscape:
         if self._ground is None:
             return Surroundings(log_roughness)
         radii = hills.radius_per_level(self._ground.pixel)
-        return Surroundings(
-            log_roughness, _pyramid(self._ground, Ground._fields.index("elevation"), radii, sites)
-        )
+        return Surroundings(log_roughness, _pyramid(self._ground, Ground._fields.index("elevation"), radii, sites))
 
     def cover(self, sites: Sites, field: str, size: float) -> FloatArray:
         """A field of `Cover`, averaged over about `size` m around each site."""

@@ -49,14 +49,10 @@ def read_manifest(folder: Path) -> Manifest:
         if entries["format"] != "resmap":
             raise ValueError("another program's manifest")
         if entries["format_version"] > FORMAT_VERSION:
-            raise InputError(
-                f"{folder}: was written by a later resmap, {entries['product_version']}. Upgrade resmap."
-            )
+            raise InputError(f"{folder}: was written by a later resmap, {entries['product_version']}. Upgrade resmap.")
         manifest = Manifest(**{field.name: entries[field.name] for field in fields(Manifest)})
         if Path(manifest.folder).name != manifest.folder or manifest.folder in ("", ".."):
             raise ValueError("the layers are outside the map folder")
     except (OSError, ValueError, KeyError, TypeError) as error:
-        raise InputError(
-            f"{path}: is damaged, or not resmap's. Copy the map folder again, or rebuild it."
-        ) from error
+        raise InputError(f"{path}: is damaged, or not resmap's. Copy the map folder again, or rebuild it.") from error
     return manifest

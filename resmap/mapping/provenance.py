@@ -17,9 +17,7 @@ def fingerprints(config: Config) -> list[dict[str, Any]]:
 
 def credits(config: Config, climate_description: str) -> list[str]:
     given = [section.credit for section in config.inputs()]
-    climate = (
-        None if config.climate.credit or not climate_description else f"Wind climate: {climate_description}"
-    )
+    climate = None if config.climate.credit or not climate_description else f"Wind climate: {climate_description}"
     return list(dict.fromkeys(filter(None, [climate, *given])))
 
 
@@ -27,10 +25,7 @@ def _fingerprint(path: Path) -> dict[str, Any]:
     if path.is_dir():
         files = sorted(path.rglob("*"))
     elif path.suffix.lower() == ".shp":
-        files = [
-            path.with_suffix(suffix.upper() if path.suffix.isupper() else suffix)
-            for suffix in _SHAPEFILE_PARTS
-        ]
+        files = [path.with_suffix(suffix.upper() if path.suffix.isupper() else suffix) for suffix in _SHAPEFILE_PARTS]
     else:
         files = [path]
     digest, size = hashlib.sha256(), 0

@@ -83,9 +83,7 @@ def _compute_sites(
     }
     layers = {Layer(QUANTITIES[name]): values for name, values in by_cell.items()}
     for name, rows in by_height.items():
-        layers |= {
-            Layer(QUANTITIES[name], height): row for height, row in zip(config.heights, rows, strict=True)
-        }
+        layers |= {Layer(QUANTITIES[name], height): row for height, row in zip(config.heights, rows, strict=True)}
 
     remarks = {str(flag.name).lower(): flags & flag.value > 0 for flag in Flag}
     remarks["unreached"] = landscape.unreached(sites, ground)

@@ -43,11 +43,11 @@ def require_replaceable(out: Path) -> None:
             read_manifest(out)
         except InputError as error:
             raise InputError(
-                f"{out}: already exists, and is not a map that this resmap can replace. Choose another folder, or remove it."
+                f"{out}: already exists, and is not a map that this resmap can replace. "
+                "Choose another folder, or remove it."
             ) from error
     elif out.exists() and not (
-        out.is_dir()
-        and all(path.name == _LOCK_NAME or _VERSION_NAME.fullmatch(path.name) for path in out.iterdir())
+        out.is_dir() and all(path.name == _LOCK_NAME or _VERSION_NAME.fullmatch(path.name) for path in out.iterdir())
     ):
         raise InputError(f"{out}: already exists, and is not a map. Give --out a new or empty folder.")
 
@@ -61,9 +61,7 @@ def new_version(out: Path) -> Iterator[Path]:
         out.mkdir(parents=True, exist_ok=True)
         lock.acquire()
     except Timeout as error:
-        raise InputError(
-            f"{out}: another build is writing there. Wait for it, or choose another folder."
-        ) from error
+        raise InputError(f"{out}: another build is writing there. Wait for it, or choose another folder.") from error
     except OSError as error:
         raise InputError(f"{out}: cannot write there ({error.strerror}). Choose another folder.") from error
     try:
@@ -97,12 +95,10 @@ class LayerWriter:
 
     def __init__(self, folder: Path, grid: Grid, crs: CRS, layers: Sequence[Layer]) -> None:
         self._folder, self._grid = folder, grid
-        self._totals = {layer: (np.inf, -np.inf, 0.0, 0) for layer in layers}
+        self._totals = dict.fromkeys(layers, (np.inf, -np.inf, 0.0, 0))
         with ExitStack() as files:
             self._drafts = {
-                layer: files.enter_context(
-                    create_geotiff(self._draft(layer), grid.shape, grid.transform, crs, 1)
-                )
+                layer: files.enter_context(create_geotiff(self._draft(layer), grid.shape, grid.transform, crs, 1))
                 for layer in layers
             }
             self._files = files.pop_all()

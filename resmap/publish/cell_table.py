@@ -45,7 +45,7 @@ class CellTable:
             )
             rings = np.stack(move_points(corner_x, corner_y, wind_map.crs, self.crs), axis=-1)
             east, north = move_points(x, y, wind_map.crs, self.crs)
-            values = [wind_map.read_part(layer, strip.grid)[strip.chosen] for layer in self.layers]
+            values: list[np.ndarray] = [wind_map.read_part(layer, strip.grid)[strip.chosen] for layer in self.layers]
             values.insert(self._wind_fields, np.full(len(x), zone) if zone else strip.home_zones())
             yield _clockwise(rings), ([east, north] if zone else [north, east]) + values
 

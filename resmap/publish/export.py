@@ -57,9 +57,7 @@ def export(
     file = Path(file)
     if file.suffix.lower() not in (*_TABLE_WRITERS, *_RASTER_SUFFIXES):
         formats = listing([*_TABLE_WRITERS, _RASTER_SUFFIXES[0]])
-        raise InputError(
-            f"{file}: the extension names no format that can be exported. Use one of: {formats}."
-        )
+        raise InputError(f"{file}: the extension names no format that can be exported. Use one of: {formats}.")
     file = file.with_suffix(file.suffix.lower()) if file.suffix.lower() == ".shp" else file
     if lonlat and utm_zone is not None:
         raise InputError("--utm-zone and --lonlat exclude each other. Give one of them.")

@@ -17,9 +17,7 @@ def names_for(pattern: Path, divisions: Sequence[Division]) -> list[Path]:
     taken: set[str] = set()
     paths = []
     for division in divisions:
-        wanted = stem.replace("{name}", _safe(division.name)).replace(
-            "{code}", _safe(division.code or division.name)
-        )
+        wanted = stem.replace("{name}", _safe(division.name)).replace("{code}", _safe(division.code or division.name))
         name, number = wanted, 1
         # Windows and macOS do not tell names apart by case.
         while name.casefold() in taken or _WINDOWS_DEVICES.fullmatch(name):

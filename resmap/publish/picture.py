@@ -29,8 +29,8 @@ def draw_layer(wind_map: WindMap, path: Path, quantity: str, height: float, dpi:
     figure = Figure(figsize=(max(width, 5) + 1.3, max(tall, 3) + 1.0), layout="constrained")
     axes = figure.add_subplot(facecolor=_SEA, xticks=[], yticks=[])
 
-    low, high = np.nanpercentile(values, [0.5, 99.5])
-    breaks = np.asarray(MaxNLocator(14, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))
+    low, high = np.nanpercentile(values, [1, 98])
+    breaks = np.asarray(MaxNLocator(16, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))
     ramp = colormaps[layer.quantity.ramp]
     norm = BoundaryNorm(breaks, ramp.N, extend="both")
     image = axes.imshow(values, ramp, norm, extent=(west, east, south, north), interpolation_stage="rgba")
@@ -39,9 +39,7 @@ def draw_layer(wind_map: WindMap, path: Path, quantity: str, height: float, dpi:
 
     polygons = [division.geometry for division in next(iter(wind_map.divisions.values()), [])]
     rings = shapely.get_rings(shapely.get_parts(polygons)) if polygons else []
-    axes.add_collection(
-        LineCollection([shapely.get_coordinates(ring) for ring in rings], colors="#222", lw=0.3)
-    )
+    axes.add_collection(LineCollection([shapely.get_coordinates(ring) for ring in rings], colors="#222", lw=0.3))
     margin = 0.03 * max(east - west, north - south)
     axes.set(xlim=(west - margin, east + margin), ylim=(south - margin, north + margin))
     _scale_bar(axes, (east - west + 2 * margin) * metres_per_unit(wind_map.crs))
@@ -57,9 +55,5 @@ def _scale_bar(axes: Axes, metres_across: float) -> None:
     metres = MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(0, metres_across)[1]
     end = 0.96
     start = end - metres / metres_across
-    axes.plot(
-        [start, end], [0.025, 0.025], color="#222", lw=2, transform=axes.transAxes, solid_capstyle="butt"
-    )
-    axes.text(
-        (start + end) / 2, 0.035, f"{metres / 1000:g} km", ha="center", size=9, transform=axes.transAxes
-    )
+    axes.plot([start, end], [0.025, 0.025], color="#222", lw=2, transform=axes.transAxes, solid_capstyle="butt")
+    axes.text((start + end) / 2, 0.035, f"{metres / 1000:g} km", ha="center", size=9, transform=axes.transAxes)

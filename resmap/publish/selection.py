@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from pyproj import CRS
 
-from resmap.arrays import BoolArray, FloatArray, IntArray
+from resmap.arrays import BoolArray, IntArray
 from resmap.errors import InputError
 from resmap.mapping.area import Area, cells_inside, common_grid, divisions_of, named_divisions, outlines
 from resmap.mapping.divisions import Division
@@ -96,9 +96,10 @@ def _map_zone(wind_map: WindMap) -> int:
 
 
 def _centre(wind_map: WindMap) -> tuple[float, float]:
-    corners: FloatArray = np.reshape(wind_map.bounds, (2, 2))
-    longitude, latitude = longitude_latitude(*corners.mean(axis=0), wind_map.crs)
-    return float(longitude), float(latitude)
+    west, south, east, north = wind_map.bounds
+    x, y = np.array([[(west + east) / 2], [(south + north) / 2]])
+    longitude, latitude = longitude_latitude(x, y, wind_map.crs)
+    return float(longitude[0]), float(latitude[0])
 
 
 def _tight(wind_map: WindMap, grid: Grid, chosen: BoolArray) -> Selection:

@@ -74,14 +74,12 @@ def _halvings(field: FloatArray, levels: int) -> list[FloatArray]:
         # Open sea takes no memory.
         return [np.broadcast_to(field[0, 0], (len(field) >> level,) * 2) for level in range(levels)]
     has_gaps = np.isnan(field).any()
-    pyramid = [np.array(field, np.float32)]
+    pyramid: list[FloatArray] = [np.array(field, np.float32)]
     for _ in range(levels - 1):
         finer = pyramid[-1]
         if has_gaps:
             with np.errstate(invalid="ignore"):
-                pyramid.append(
-                    _sum_of_four(np.nan_to_num(finer)) / _sum_of_four(np.isfinite(finer).astype("f4"))
-                )
+                pyramid.append(_sum_of_four(np.nan_to_num(finer)) / _sum_of_four(np.isfinite(finer).astype("f4")))
         else:
             pyramid.append(_sum_of_four(finer) / 4)
     return pyramid

@@ -26,9 +26,7 @@ def parse_crs(text: str | int) -> CRS:
     try:
         crs = CRS.from_user_input(text)
     except CRSError as error:
-        raise ValueError(
-            f"'{text}' is not a known coordinate system. Write it like \"EPSG:25832\""
-        ) from error
+        raise ValueError(f"'{text}' is not a known coordinate system. Write it like \"EPSG:25832\"") from error
     return crs.sub_crs_list[0] if crs.is_compound else crs
 
 

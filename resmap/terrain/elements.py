@@ -46,9 +46,7 @@ class Elements:
     @classmethod
     def from_features(cls, features: Features, source: LandcoverSource) -> "Elements":
         assert source.kind is not None
-        features.require(
-            _GEOMETRIES[source.kind], "Choose the right features with the key where, or change kind."
-        )
+        features.require(_GEOMETRIES[source.kind], "Choose the right features with the key where, or change kind.")
         drag_per_metre = 0.5 * _heights(features, source) ** 2 * (1 - (source.porosity or 0))
         shapes = features.geometries
         if source.kind == "hedges":
@@ -74,9 +72,7 @@ class Elements:
         starts, spans = self.starts[near], self.ends[near] - self.starts[near]
         pieces = np.ceil(np.hypot(*spans.T) / _PIECE).clip(1).astype(int)
         owners = np.repeat(np.arange(len(near)), pieces)
-        along = (np.arange(len(owners)) - np.repeat(np.cumsum(pieces) - pieces, pieces) + 0.5) / pieces[
-            owners
-        ]
+        along = (np.arange(len(owners)) - np.repeat(np.cumsum(pieces) - pieces, pieces) + 0.5) / pieces[owners]
         x, y = (starts[owners] + along[:, None] * spans[owners]).T
         rows = np.floor(-y / grid.step).astype(int) - grid.first_row
         columns = np.floor(x / grid.step).astype(int) - grid.first_column
@@ -90,9 +86,7 @@ def added_roughness(density: FloatArray, land: FloatArray, pixel: float) -> Floa
     """The z0 to add on land, in m, from `Elements.on_grid` and each pixel's share of land."""
     weights = np.ones(round(COUNTING_SQUARE / pixel) + 1)
     weights[[0, -1]] = 0.5
-    drag, area = (
-        correlate1d(correlate1d(field, weights, axis=0), weights, axis=1) for field in (density, land)
-    )
+    drag, area = (correlate1d(correlate1d(field, weights, axis=0), weights, axis=1) for field in (density, land))
     return np.minimum(drag / np.maximum(area, 1e-6), MOST_ADDED)
 
 

@@ -7,9 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 from pyproj import CRS
-from rasterio.fill import fillnodata
 from rasterio.warp import Resampling
-from scipy import ndimage
+from scipy import fft, ndimage
 
 from resmap.arrays import BoolArray, Bounds, FloatArray
 from resmap.terrain.grid import Grid
@@ -44,9 +43,7 @@ class Elevation:
         Tells which pixels of a grid are water.
     """
 
-    def __init__(
-        self, sources: Sequence[Source], water: Callable[[Grid], BoolArray], crs: CRS, window: Bounds
-    ) -> None:
+    def __init__(self, sources: Sequence[Source], water: Callable[[Grid], BoolArray], crs: CRS, window: Bounds) -> None:
         self._files = [RasterFile(source) for source in sources]
         self._water, self._crs = water, crs
         self.extents = [file.extent for file in self._files]
@@ -83,9 +80,7 @@ class Elevation:
 
 def _metres(file: RasterFile, values: np.ndarray, valid: BoolArray) -> FloatArray:
     metres = np.where(valid, values, np.nan) * _METRES_PER_UNIT.get(file.unit.lower(), 1.0)
-    return np.where((metres > _LOWEST_LAND) & (metres < _HIGHEST_LAND), metres, np.nan)[None].astype(
-        np.float32
-    )
+    return np.where((metres > _LOWEST_LAND) & (metres < _HIGHEST_LAND), metres, np.nan)[None].astype(np.float32)
 
 
 def _lay_over(lower: FloatArray, upper: FloatArray, reach: int) -> FloatArray:
@@ -101,8 +96,19 @@ def _lay_over(lower: FloatArray, upper: FloatArray, reach: int) -> FloatArray:
 
 
 def _carried_outwards(surface: FloatArray, reach: int) -> FloatArray:
-    """Fill gaps from their rims, by inverse distance, up to `reach` pixels in."""
-    return np.asarray(fillnodata(surface.copy(), ~np.isnan(surface), max_search_distance=reach))
+    """Fill gaps up to `reach` pixels in, with means weighted by the inverse fourth power of distance.
+
+    The rim's detail fades with distance from it. GDAL's fill draws it out in streaks, which act as ridges.
+    """
+    known = ~np.isnan(surface)
+    offsets = np.arange(-reach, reach + 1)
+    distance = np.hypot(offsets[:, None], offsets).clip(1)
+    weights = (1 - distance / reach).clip(0) / distance**4
+    size = [fft.next_fast_len(length + 2 * reach, real=True) for length in surface.shape]
+    spectra = fft.rfft2(np.array([np.nan_to_num(surface), known], float), size) * fft.rfft2(weights, size)
+    total, weight = fft.irfft2(spectra, size)[:, reach : reach + len(surface), reach : reach + surface.shape[1]]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(known | (weight < 1e-10), surface, total / weight).astype(np.float32)
 
 
 def _sea(surface: FloatArray, covered: BoolArray, water: BoolArray, reach: int) -> BoolArray:

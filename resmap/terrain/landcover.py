@@ -46,9 +46,7 @@ class Landcover:
         The roughness where no layer says anything, in m.
     """
 
-    def __init__(
-        self, sources: Sequence[LandcoverSource], background: float, crs: CRS, window: Bounds
-    ) -> None:
+    def __init__(self, sources: Sequence[LandcoverSource], background: float, crs: CRS, window: Bounds) -> None:
         self.extents: list[Extent] = []
         self.notes: list[str] = []
         self._background = _surface(np.array(background))
@@ -94,15 +92,11 @@ class Landcover:
 
 def _surface(roughness: FloatArray) -> FloatArray:
     """What is averaged over a pixel, along a new first axis: ln z0, and 1 for water."""
-    return np.array(
-        [np.log(np.maximum(roughness, WATER_ROUGHNESS)), roughness <= WATER_ROUGHNESS * 1.001], np.float32
-    )
+    return np.array([np.log(np.maximum(roughness, WATER_ROUGHNESS)), roughness <= WATER_ROUGHNESS * 1.001], np.float32)
 
 
 def _polygon_layer(features: Features, source: LandcoverSource, fields: list[str]) -> Polygons:
-    features.require(
-        {POLYGONS}, 'For lines or points, set kind = "hedges", "trees" or "farms", and their height.'
-    )
+    features.require({POLYGONS}, 'For lines or points, set kind = "hedges", "trees" or "farms", and their height.')
     if source.z0 is not None:
         roughness = np.full(len(features.geometries), source.z0)
     elif source.field is None:
@@ -141,9 +135,7 @@ class _RasterLayer:
 
     def __init__(self, file: RasterFile, source: LandcoverSource, crs: CRS, window: Bounds) -> None:
         if source.kind:
-            raise InputError(
-                f"{source.path}: is a raster, but {source.kind} must be a vector layer. Remove kind."
-            )
+            raise InputError(f"{source.path}: is a raster, but {source.kind} must be a vector layer. Remove kind.")
         self._file, self._source, self._crs, self._window = file, source, crs, window
         self._table = load_table(source.table) if source.table else None
 
@@ -191,8 +183,8 @@ class _RasterLayer:
                 codes, pixels = np.unique(values[valid][np.isnan(roughness)], return_counts=True)
                 counts.update(dict(zip(codes.tolist(), pixels.tolist(), strict=True)))
         middle = move_geometries(
-            np.array([shapely.box(*self._window).centroid.buffer(1000)]), self._crs, file.crs
+            np.array([shapely.box(*self._window).centroid.buffer(500, cap_style="square")]), self._crs, file.crs
         )
-        pixel_area = abs(file.transform.determinant) * np.pi * 1000**2 / middle[0].area
+        pixel_area = abs(file.transform.determinant) * 1000**2 / middle[0].area
         areas = {plain_code(code): pixels * pixel_area for code, pixels in (counts | seen).items()}
         return self._table.unknown_codes(self._source.path, areas)

@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,9 @@ import shapely
 from pyproj import CRS
 from rasterio import Affine
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
-from rasterio.warp import Resampling, reproject
+from rasterio.io import MemoryFile
+from rasterio.vrt import WarpedVRT
+from rasterio.warp import Resampling
 from rasterio.windows import Window
 
 from resmap.arrays import BoolArray, Bounds, FloatArray
@@ -29,9 +32,7 @@ Converter = Callable[[np.ndarray, BoolArray], FloatArray]
 _RASTER_SUFFIXES = {".tif", ".tiff", ".vrt", ".asc", ".img", ".hgt", ".grd", ".jp2", ".dt0", ".dt1", ".dt2"}
 _VECTOR_SUFFIXES = {".shp", ".geojson", ".json", ".fgb", ".gml", ".kml", ".tab", ".dxf"}
 _MOST_PIXELS_AT_ONCE = 8_000_000
-
-# rasterio hides this warning while it wraps an array, but in a way that another thread can undo.
-warnings.filterwarnings("ignore", category=NotGeoreferencedWarning, module=r"rasterio\.")
+_MOST_MISPLACED = 0.5  # m
 
 
 def is_raster(path: Path) -> bool:
@@ -68,9 +69,10 @@ class RasterFile:
         corners = [(0, 0), (self.columns, 0), (self.columns, self.rows), (0, self.rows)]
         outline = shapely.Polygon([_apply(self.transform, *corner) for corner in corners])
         self.crs = source.resolve_crs(declared, describe_bounds(outline.bounds))
+        self._wkt = self.crs.to_wkt()
         self.extent = Extent(source.path, outline, self.crs)
 
-    @property
+    @cached_property
     def pixel(self) -> float:
         """About the longer side of a pixel, in m."""
         across = math.hypot(self.transform.a, self.transform.d)
@@ -84,9 +86,7 @@ class RasterFile:
         west, south, east, north = move_bounds(bounds, crs, self.crs)
         if not np.isfinite([west, south, east, north]).all():
             return None
-        columns, rows = self.pixels_at(
-            np.array([west, east, east, west]), np.array([south, south, north, north])
-        )
+        columns, rows = self.pixels_at(np.array([west, east, east, west]), np.array([south, south, north, north]))
         row, column = max(math.floor(rows.min()) - margin, 0), max(math.floor(columns.min()) - margin, 0)
         height = min(math.ceil(rows.max()) + margin, self.rows) - row
         width = min(math.ceil(columns.max()) + margin, self.columns) - column
@@ -110,9 +110,7 @@ class RasterFile:
     def read_in_strips(self, window: Window) -> Iterator[tuple[np.ndarray, BoolArray]]:
         rows = max(1, _MOST_PIXELS_AT_ONCE // window.width)
         for row in range(0, window.height, rows):
-            yield self.read(
-                Window(window.col_off, window.row_off + row, window.width, min(rows, window.height - row))
-            )
+            yield self.read(Window(window.col_off, window.row_off + row, window.width, min(rows, window.height - row)))
 
     def warp(self, grid: Grid, crs: CRS, convert: Converter, resampling: Resampling) -> FloatArray | None:
         """The converted bands on the grid, NaN where there are none; None if the raster lies elsewhere."""
@@ -122,28 +120,41 @@ class RasterFile:
         if window.width * window.height > _MOST_PIXELS_AT_ONCE and grid.rows * grid.columns > 1:
             return self._warp_in_halves(grid, crs, convert, resampling)
         bands = convert(*self.read(window))
-        out = np.full((len(bands), *grid.shape), np.nan, np.float32)
         a, b, _, d, e, _ = self.transform[:6]
         west, north = _apply(self.transform, window.col_off, window.row_off)
-        reproject(
-            bands,
-            out,
-            src_transform=Affine(a, b, west, d, e, north),
-            src_crs=self.crs,
-            src_nodata=np.nan if np.isnan(bands).any() else None,
-            dst_transform=grid.transform,
-            dst_crs=crs,
-            dst_nodata=np.nan,
-            resampling=resampling,
-            # GDAL would otherwise guess a kernel width from each window's shape, and leave seams.
-            XSCALE=1,
-            YSCALE=1,
-        )
-        return out
+        with MemoryFile() as memory:
+            with memory.open(
+                driver="GTiff",
+                count=len(bands),
+                height=window.height,
+                width=window.width,
+                dtype="float32",
+                interleave="band",
+                crs=self._wkt,
+                transform=Affine(a, b, west, d, e, north),
+                nodata=np.nan if np.isnan(bands).any() else None,
+            ) as converted:
+                converted.write(bands)
+            with (
+                memory.open() as converted,
+                WarpedVRT(
+                    converted,
+                    crs=crs.to_wkt(),
+                    transform=grid.transform,
+                    height=grid.rows,
+                    width=grid.columns,
+                    nodata=np.nan,
+                    resampling=resampling,
+                    # By default GDAL may misplace a pixel by an eighth of its size, and guesses a
+                    # kernel width from each window's shape. Both leave seams between windows.
+                    tolerance=min(_MOST_MISPLACED / self.pixel, 0.125),
+                    XSCALE=1,
+                    YSCALE=1,
+                ) as warped,
+            ):
+                return np.asarray(warped.read())
 
-    def _warp_in_halves(
-        self, grid: Grid, crs: CRS, convert: Converter, resampling: Resampling
-    ) -> FloatArray | None:
+    def _warp_in_halves(self, grid: Grid, crs: CRS, convert: Converter, resampling: Resampling) -> FloatArray | None:
         rows, columns = grid.shape
         if rows >= columns:
             halves = grid.part(0, 0, rows // 2, columns), grid.part(rows // 2, 0, rows - rows // 2, columns)
@@ -165,18 +176,12 @@ class RasterFile:
             with rasterio.open(self.source.path) as dataset:
                 yield dataset
         except RasterioError as error:
-            cause = (
-                "its format is not recognised"
-                if "not recognized" in str(error)
-                else "it is damaged or cut off"
-            )
+            cause = "its format is not recognised" if "not recognized" in str(error) else "it is damaged or cut off"
             raise InputError(
                 f"{self.source.path}: cannot be read as a raster: {cause}. "
                 "Check that it opens in QGIS, and save it again as a GeoTIFF."
             ) from error
 
 
-def _apply(
-    transform: Affine, x: "FloatArray | float", y: "FloatArray | float"
-) -> tuple[FloatArray, FloatArray]:
+def _apply(transform: Affine, x: "FloatArray | float", y: "FloatArray | float") -> tuple[FloatArray, FloatArray]:
     return transform.a * x + transform.b * y + transform.c, transform.d * x + transform.e * y + transform.f

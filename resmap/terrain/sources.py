@@ -32,9 +32,7 @@ def _resolve_table(value: object, info: ValidationInfo) -> str | Path:
         return value.lower()
     path = _resolve(value, info)
     if not path.suffix and not path.exists():
-        raise ValueError(
-            f"'{value}' is neither a file nor a built-in table. {suggest(path.name, BUILT_IN_TABLES)}"
-        )
+        raise ValueError(f"'{value}' is neither a file nor a built-in table. {suggest(path.name, BUILT_IN_TABLES)}")
     return path
 
 

@@ -36,9 +36,7 @@ class Features:
         """Stop unless all geometries are of the given kinds."""
         if wrong := set(shapely.get_dimensions(self.geometries).tolist()) - dimensions:
             expected = " or ".join(_DIMENSION_NAMES[dimension] for dimension in sorted(dimensions))
-            raise InputError(
-                f"{self.source.path}: holds {_DIMENSION_NAMES[min(wrong)]}, not {expected}. {remedy}"
-            )
+            raise InputError(f"{self.source.path}: holds {_DIMENSION_NAMES[min(wrong)]}, not {expected}. {remedy}")
 
     def numbers(self, field: str) -> FloatArray:
         """A field as numbers, also where it is stored as text; NaN where it is empty or not a number."""
@@ -48,11 +46,7 @@ class Features:
         return np.array([parse_number(str(value)) for value in values])
 
     def notes(self) -> list[str]:
-        return (
-            [f"{self.source.path}: {self.repaired} invalid geometries were repaired."]
-            if self.repaired
-            else []
-        )
+        return [f"{self.source.path}: {self.repaired} invalid geometries were repaired."] if self.repaired else []
 
 
 class VectorFile:
@@ -66,14 +60,8 @@ class VectorFile:
             info = pyogrio.read_info(source.path, self._layer, source.encoding, force_total_bounds=True)
         except (DataSourceError, DataLayerError, UnicodeError, LookupError) as error:
             raise self._unreadable(error) from error
-        if (
-            info["features"] == 0
-            or info["total_bounds"] is None
-            or not np.isfinite(info["total_bounds"]).all()
-        ):
-            raise InputError(
-                f"{source.path}: has no features. Give a layer that holds some, or leave it out."
-            )
+        if info["features"] == 0 or info["total_bounds"] is None or not np.isfinite(info["total_bounds"]).all():
+            raise InputError(f"{source.path}: has no features. Give a layer that holds some, or leave it out.")
         self.fields: dict[str, str] = dict(zip(info["fields"], info["dtypes"], strict=True))
         self.crs = source.resolve_crs(info["crs"], describe_bounds(info["total_bounds"]))
         self.extent = Extent(source.path, shapely.box(*info["total_bounds"]), self.crs)
@@ -91,9 +79,7 @@ class VectorFile:
         box = move_bounds(window, crs, self.crs) if window else None
         shapes, values = self._read_raw([self.field(name) for name in fields], box)
         if self.source.where and not len(shapes) and not (box and len(self._read_raw([], None, most=1)[0])):
-            raise InputError(
-                f'{self.source.path}: no feature matches where = "{self.source.where}". Correct it.'
-            )
+            raise InputError(f'{self.source.path}: no feature matches where = "{self.source.where}". Correct it.')
         invalid = ~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)
         shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
         parts, owners = _single_parts(shapes)
@@ -141,9 +127,7 @@ class VectorFile:
 
     def _unreadable(self, error: Exception) -> InputError:
         if isinstance(error, UnicodeError | LookupError):
-            return InputError(
-                f'{self.source.path}: its text cannot be decoded. Set a key like encoding = "cp1252".'
-            )
+            return InputError(f'{self.source.path}: its text cannot be decoded. Set a key like encoding = "cp1252".')
         cause = "its format is not recognised" if "not recognized" in str(error) else str(error).rstrip(".")
         return InputError(
             f"{self.source.path}: cannot be read as a GIS layer: {cause}. "
@@ -154,13 +138,9 @@ class VectorFile:
 def _choose_layer(source: Source) -> str:
     names = [str(name) for name, geometry in pyogrio.list_layers(source.path) if geometry]
     if not names:
-        raise InputError(
-            f"{source.path}: holds no geometry. Give a GIS layer, such as a GeoPackage or shapefile."
-        )
+        raise InputError(f"{source.path}: holds no geometry. Give a GIS layer, such as a GeoPackage or shapefile.")
     if source.layer is None and len(names) > 1:
-        raise InputError(
-            f"{source.path}: has several layers. Choose one with the key layer: {listing(names)}."
-        )
+        raise InputError(f"{source.path}: has several layers. Choose one with the key layer: {listing(names)}.")
     if source.layer is not None and source.layer not in names:
         raise InputError(f"{source.path}: has no layer '{source.layer}'. {suggest(source.layer, names)}")
     return source.layer or names[0]

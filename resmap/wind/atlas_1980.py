@@ -88,8 +88,6 @@ def _at_standard_heights(
     scale: FloatArray, shape: FloatArray, height: float, roughness: float
 ) -> tuple[FloatArray, FloatArray]:
     heights = STANDARD_HEIGHTS[:, None]
-    mean = (
-        weibull.mean_speed(scale, shape) * mean_profile(heights, roughness) / mean_profile(height, roughness)
-    )
+    mean = weibull.mean_speed(scale, shape) * mean_profile(heights, roughness) / mean_profile(height, roughness)
     spread = spread_profile(heights, roughness) / spread_profile(height, roughness)
     return weibull.fit_moments(mean, mean**2 + weibull.variance(scale, shape) * spread**2, order=2)

@@ -47,7 +47,5 @@ def neutral_transfer(
 
 def surface_angle(friction_velocity: ArrayLike, roughness: ArrayLike, coriolis: float) -> FloatArray:
     """How far the surface wind lies clockwise of the geostrophic, in degrees: negative in the north."""
-    sine = np.multiply(_B / VON_KARMAN, friction_velocity) / geostrophic_speed(
-        friction_velocity, roughness, coriolis
-    )
+    sine = np.multiply(_B / VON_KARMAN, friction_velocity) / geostrophic_speed(friction_velocity, roughness, coriolis)
     return -np.sign(coriolis) * np.degrees(np.arcsin(sine))

@@ -46,9 +46,7 @@ class Flow:
 
     def wind(self, climate: GeneralisedClimate) -> SectorWind:
         """The sites' wind under a filled climate."""
-        return sector_wind(
-            climate, self.log_roughness, self.heights, self.roughness_speedup * self.hill_speedup
-        )
+        return sector_wind(climate, self.log_roughness, self.heights, self.roughness_speedup * self.hill_speedup)
 
 
 def flow_at(surroundings: Surroundings, sites: Sites, heights: FloatArray, sectors: int) -> Flow:

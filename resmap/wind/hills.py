@@ -21,7 +21,7 @@ from resmap.wind.rose import sector_directions
 
 _RING_RATIO = 1.3
 _AZIMUTHS = 16
-_PIXEL_PER_RADIUS = 0.3
+_PIXEL_PER_RADIUS = 0.4
 # Within this many pixels, linear interpolation would put a false crease under the site.
 _CUBIC_PIXELS = 3.0
 _LOG_ROUGHNESSES = np.log([WATER_ROUGHNESS, 0.003, 0.03, 0.1, 0.4, 1.5, MAX_ROUGHNESS]).astype(np.float32)
@@ -86,9 +86,7 @@ def survey(elevation: Pyramid, sites: Sites) -> Relief:
     return Relief(ground, harmonics, pixel)
 
 
-def hill_effects(
-    relief: Relief, heights: FloatArray, log_roughness: FloatArray
-) -> tuple[FloatArray, FloatArray]:
+def hill_effects(relief: Relief, heights: FloatArray, log_roughness: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Speed relative to flat ground, and clockwise turning in degrees, as (height, sector, site).
 
     Parameters

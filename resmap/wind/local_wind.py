@@ -143,8 +143,6 @@ def _combine(
                 scale[height, i] = shape[height, i] = np.nan
                 continue
             row, rest = _split(math.log(cube / mean**3) * (_STEPS / _LARGEST_LOG_RATIO), _STEPS + 1)
-            inverse_shape = inverse_shapes[row] + min(rest, 1.0) * (
-                inverse_shapes[row + 1] - inverse_shapes[row]
-            )
+            inverse_shape = inverse_shapes[row] + min(rest, 1.0) * (inverse_shapes[row + 1] - inverse_shapes[row])
             scale[height, i] = mean / _gamma(gammas, inverse_shape, 0)
             shape[height, i] = 1 / inverse_shape

@@ -59,9 +59,7 @@ def roughness_effects(log_roughness: FloatArray, heights: FloatArray) -> tuple[F
     log_heights[:] = np.log(heights)
     damped = np.array(log_roughness, np.float32).reshape(len(RING_EDGES), -1)
     speedup = np.ones_like(log_heights)
-    _chain_layers(
-        damped, log_heights.reshape(len(heights), -1), _HEIGHT_POLYNOMIAL, speedup.reshape(len(heights), -1)
-    )
+    _chain_layers(damped, log_heights.reshape(len(heights), -1), _HEIGHT_POLYNOMIAL, speedup.reshape(len(heights), -1))
     return damped[-1].reshape(places), speedup
 
 

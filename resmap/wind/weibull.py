@@ -39,9 +39,7 @@ def variance(scale: ArrayLike, shape: ArrayLike) -> FloatArray:
     return moment(scale, shape, order=2) - mean_speed(scale, shape) ** 2
 
 
-def power_density(
-    scale: ArrayLike, shape: ArrayLike, air_density: float = STANDARD_AIR_DENSITY
-) -> FloatArray:
+def power_density(scale: ArrayLike, shape: ArrayLike, air_density: float = STANDARD_AIR_DENSITY) -> FloatArray:
     """Mean power of the wind through a square metre, in W/m², for air of `air_density` kg/m³."""
     return 0.5 * air_density * moment(scale, shape, order=3)
 

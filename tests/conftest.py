@@ -1,0 +1,42 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+import resmap
+from resmap.demo import run_demo
+from tests.helpers import World
+
+settings.register_profile("quick", max_examples=40, derandomize=True, deadline=None, database=None)
+settings.load_profile("quick")
+
+ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """Real data and reference results, which may not be redistributed and are read in place."""
+    folder = Path(os.environ.get("RESMAP_TEST_DATA", ROOT.parent / "shared"))
+    if not (folder / "denmark").is_dir():
+        pytest.skip(f"needs real data, which are not at {folder}; see docs/development.md")
+    return folder
+
+
+@pytest.fixture
+def world(tmp_path):
+    return World(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """The demo's folder. Tests must not change it."""
+    folder = tmp_path_factory.mktemp("demo")
+    run_demo(folder)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def denmark(shared, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("denmark")
+    return resmap.build(ROOT / "configs/denmark.toml", folder, data=shared / "denmark")

@@ -1,0 +1,63 @@
+"""The national map, from real data."""
+
+import geopandas
+import numpy as np
+import pandas as pd
+import pytest
+
+import resmap
+from tests.conftest import ROOT
+
+
+def speed_at(wind_map, x, y):
+    west, _, _, north = wind_map.bounds
+    return wind_map.read("mean_speed", 45)[int((north - y) / 200), int((x - west) / 200)]
+
+
+def test_every_cell_of_the_country_has_a_value(denmark, shared):
+    area = geopandas.read_file(shared / "denmark/boundaries/municipalities.gpkg").area.sum()
+    with resmap.open_map(denmark) as wind_map:
+        assert wind_map.manifest.cells == pytest.approx(area / 200**2, rel=2e-4)
+        assert wind_map.warnings == []
+        speeds = np.array([wind_map.read("mean_speed", height) for height in wind_map.heights])
+        assert np.isfinite(speeds).sum() == 4 * wind_map.manifest.cells
+    assert np.nanmin(np.diff(speeds, axis=0)) > 0
+
+
+def test_coast_farmland_forest_and_city_come_in_that_order(denmark):
+    with resmap.open_map(denmark) as wind_map:
+        hvide_sande, farmland = speed_at(wind_map, 445_900, 6_204_000), speed_at(wind_map, 495_000, 6_105_000)
+        rold_skov, frederiksberg = (
+            speed_at(wind_map, 551_000, 6_294_000),
+            speed_at(wind_map, 721_000, 6_176_000),
+        )
+    assert hvide_sande > farmland + 1
+    assert farmland > max(rold_skov, frederiksberg) + 0.5
+
+
+@pytest.mark.parametrize("axis", [0, 1])
+def test_no_seams_between_tiles_or_terrain_squares(denmark, axis):
+    with resmap.open_map(denmark) as wind_map:
+        speed, grid = wind_map.read("mean_speed", 100), wind_map.grid
+    bends = np.moveaxis(np.abs(np.diff(speed, n=2, axis=axis)), axis, 0)
+    on_edge = (np.arange(len(bends)) + (grid.first_row, grid.first_column)[axis] + 2) % 128 < 2
+    assert np.nanmean(bends[on_edge]) < 1.15 * np.nanmean(bends[~on_edge])
+
+
+@pytest.mark.parametrize("municipality", ["Lemvig", "Bornholm", "Egedal"])
+def test_a_municipality_built_alone_equals_its_cut_out(denmark, shared, tmp_path, municipality):
+    area = resmap.Area(municipality=municipality)
+    resmap.build(ROOT / "configs/denmark.toml", tmp_path, data=shared / "denmark", area=area, tile_size=37)
+    with resmap.open_map(tmp_path) as alone, resmap.open_map(denmark) as whole:
+        for height in whole.heights:
+            part = alone.read("power_density", height)
+            cut = whole.read_part(whole.layer("power_density", height), alone.grid)
+            np.testing.assert_allclose(part[np.isfinite(part)], cut[np.isfinite(part)], rtol=1e-6)
+
+
+def test_the_municipalities_share_out_the_cells(denmark, tmp_path):
+    paths = resmap.export(denmark, tmp_path / "{name}.csv", each="municipality", heights=[45])
+    tables = {path.stem: pd.read_csv(path) for path in paths}
+    with resmap.open_map(denmark) as wind_map:
+        assert (len(tables), sum(map(len, tables.values()))) == (99, wind_map.manifest.cells)
+    assert {name for name, table in tables.items() if "UTM_E33" in table} == {"Bornholm", "Christiansø"}
