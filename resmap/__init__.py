@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from resmap.mapping.area import Area
     from resmap.mapping.build import build
     from resmap.mapping.folder import WindMap, open_map
+    from resmap.mapping.sites import site
     from resmap.publish.export import export
 
 __all__ = [
@@ -26,6 +27,7 @@ __all__ = [
     "build",
     "export",
     "open_map",
+    "site",
 ]
 
 # Loaded on first use, so that "resmap --help" does not wait for GDAL and numba.
@@ -35,6 +37,7 @@ _HOMES = {
     "build": "mapping.build",
     "export": "publish.export",
     "open_map": "mapping.folder",
+    "site": "mapping.sites",
 }
 
 

@@ -4,6 +4,8 @@
 WATER_ROUGHNESS = 0.0002
 #: The largest roughness length that the model takes, in m. Tall forest and city centres reach 3.
 MAX_ROUGHNESS = 5.0
+#: The largest displacement height that the model takes, in m.
+MAX_DISPLACEMENT = 60.0
 #: How far from a site the terrain is taken into account, in m.
 REACH = 20_000.0
 #: The air density of the documented power and energy fields, in kg/m³.

@@ -25,14 +25,20 @@ WIND_QUANTITIES = (
     Quantity("annual_energy", "kWh/m²/yr", "Energy in the wind", "KWHYR", 9, 1),
     Quantity("power_density", "W/m²", "Power density of the wind", "W/M2", 9, 2),
 )
+#: At every height if the configuration describes the air, and exported on request.
+AIR_QUANTITIES = (
+    Quantity("air_density", "kg/m³", "Air density", "RHO", 6, 4, "cividis"),
+    Quantity("site_power_density", "W/m²", "Power density in the site's own air", "SITEW", 9, 2),
+)
 #: Once per cell, and exported on request.
 GROUND_QUANTITIES = (
     Quantity("correction", "", "Regional correction factor", "LK", 6, 4, "PuOr"),
     Quantity("elevation", "m", "Ground elevation", "ELEVATION", 7, 1, "cividis"),
     Quantity("roughness", "m", "Roughness length of the cell", "Z0", 6, 4, "YlGn"),
+    Quantity("ruggedness", "%", "Ruggedness index", "RIX", 5, 1, "magma"),
     Quantity("flags", "", "Quality flags, added up", "FLAGS", 3, 0, "magma"),
 )
-QUANTITIES = {quantity.name: quantity for quantity in WIND_QUANTITIES + GROUND_QUANTITIES}
+QUANTITIES = {quantity.name: quantity for quantity in WIND_QUANTITIES + AIR_QUANTITIES + GROUND_QUANTITIES}
 
 
 class Flag(IntFlag):
@@ -40,11 +46,15 @@ class Flag(IntFlag):
 
     UPWIND_CUT_SHORT = 1
     FILLED_ELEVATION = 2
+    STEEP_GROUND = 4
+    IN_FOREST_OR_TOWN = 8
+    NEAR_FOREST_OR_TOWN = 16
+    OPEN_WATER = 32
 
 
 @dataclass(frozen=True)
 class Layer:
-    """A quantity, at a height in m if it is one of the wind's."""
+    """A quantity, at a height in m unless it is one of the ground's."""
 
     quantity: Quantity
     height: float | None = None
@@ -64,9 +74,13 @@ class Layer:
         return self.quantity.description + ("" if self.height is None else f" at {self.height:g} m")
 
 
-def wind_layers(heights: tuple[float, ...] | list[float]) -> list[Layer]:
-    return [Layer(quantity, height) for height in heights for quantity in WIND_QUANTITIES]
+def map_layers(heights: list[float], with_air: bool) -> list[Layer]:
+    by_height = WIND_QUANTITIES + AIR_QUANTITIES * with_air
+    return [Layer(quantity, height) for height in heights for quantity in by_height] + list(
+        map(Layer, GROUND_QUANTITIES)
+    )
 
 
-def ground_layers() -> list[Layer]:
-    return [Layer(quantity) for quantity in GROUND_QUANTITIES]
+def sectors_name(height: float) -> str:
+    """Of the file with each sector's frequency, then each one's A, then each one's k."""
+    return f"sectors_{height:g}m"

@@ -8,7 +8,9 @@ import sys
 
 import click
 
+from resmap.cli.climate import climate
 from resmap.cli.maps import build, demo, export, info
+from resmap.cli.site import site
 from resmap.errors import InputError, ResmapError
 from resmap.version import __version__
 
@@ -33,7 +35,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[demo, build, info, export],
+    commands=[demo, build, info, export, site, climate],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="resmap")

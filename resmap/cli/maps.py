@@ -21,7 +21,7 @@ from resmap.cli.options import (
     overwrite_option,
     warn,
 )
-from resmap.quantities import GROUND_QUANTITIES
+from resmap.quantities import AIR_QUANTITIES, GROUND_QUANTITIES
 
 _KINDS = ("municipality", "county", "region")
 
@@ -75,12 +75,12 @@ def info(map_folder: Path, as_json: bool) -> None:
     "--extra",
     type=CommaList(click.STRING),
     metavar="LAYERS",
-    help=f"Further layers: {','.join(quantity.name for quantity in GROUND_QUANTITIES)}.",
+    help=f"Further layers: {', '.join(quantity.name for quantity in GROUND_QUANTITIES + AIR_QUANTITIES)}.",
 )
 @click.option("--utm-zone", type=click.IntRange(1, 60), metavar="ZONE", help="Of the output, and of --box.")
 @click.option("--lonlat", is_flag=True, help="Longitude and latitude in place of UTM.")
 @overwrite_option
 def export(map_folder: Path, file: Path, extra: list[str] | None, **options: Any) -> None:
-    """Export MAP, or a part of it, to FILE: .shp, .tif, .gpkg or .csv."""
+    """Export MAP, or a part of it, to FILE: .shp, .tif, .gpkg, .csv, .wrg or .rsf."""
     for path in resmap.export(map_folder, file, extra=extra or (), **options):
         click.echo(path)

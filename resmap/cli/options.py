@@ -16,6 +16,9 @@ data_option = click.option(
     "--data", type=PATH, metavar="DIR", help="Where CONFIG's relative paths start.  [default: its folder]"
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+obstacles_option = click.option(
+    "--obstacles", type=PATH, metavar="FILE", help="Buildings and hedges, with height and porosity."
+)
 overwrite_option = click.option("--overwrite", is_flag=True, help="Replace files that exist.")
 
 

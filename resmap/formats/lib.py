@@ -8,18 +8,20 @@ import numpy as np
 from resmap.arrays import FloatArray
 from resmap.constants import MAX_ROUGHNESS, WATER_ROUGHNESS
 from resmap.formats.numbers import NumberReader
+from resmap.formats.tables import parse_number
+from resmap.formats.text import one_line
 from resmap.wind.climate import GeneralisedClimate
 from resmap.wind.weibull import SHAPE_RANGE
 
 MAX_SECTORS = 360
 _MAX_ROWS = 50
-_MAX_SCALE = 50.0
+MAX_SCALE = 50.0
 _COORDINATES = re.compile(r"<coordinates>\s*([-+.\d]+)\s*,\s*([-+.\d]+)[^<]*</coordinates>")
 
 
-def read_lib(path: Path) -> GeneralisedClimate:
+def read_lib(path: Path, text: str | None = None) -> GeneralisedClimate:
     """Read a climate with any number of roughnesses, heights and sectors."""
-    reader = NumberReader(path, "a WAsP .lib")
+    reader = NumberReader(path, "a WAsP .lib", text)
     title = reader.title()
     counts = reader.line("the counts of roughnesses, heights and sectors", at_least=3)
     classes = reader.count(counts[0], "roughnesses", _MAX_ROWS)
@@ -31,17 +33,40 @@ def read_lib(path: Path) -> GeneralisedClimate:
     frequency = np.empty((classes, sectors))
     scale, shape = np.empty((2, classes, levels, sectors))
     for row, roughness in enumerate(roughnesses):
-        frequency[row] = _frequencies(reader, sectors, f"the frequencies for roughness {roughness:g} m")
+        frequency[row] = read_frequencies(reader, sectors, f"the frequencies for roughness {roughness:g} m")
         for level, height in enumerate(heights):
             where = f"at {height:g} m over roughness {roughness:g} m"
             blows = frequency[row] > 0
-            scale[row, level] = _within(reader, blows, f"Weibull A {where}", 0.01, _MAX_SCALE)
+            scale[row, level] = _within(reader, blows, f"Weibull A {where}", 0.01, MAX_SCALE)
             shape[row, level] = _within(reader, blows, f"Weibull k {where}", *SHAPE_RANGE)
-    if not reader.at_end():
-        reader.line("the end of the file")
-        raise reader.error("there are more numbers than the counts on line 2 allow")
+    reader.require_end()
     description = " ".join(_COORDINATES.sub(" ", title).split())
     return GeneralisedClimate(roughnesses, heights, frequency, scale, shape, description, _location(title))
+
+
+def lib_text(climate: GeneralisedClimate) -> str:
+    def row(values: FloatArray, decimals: int) -> str:
+        return "".join(f"{value:9.{decimals}f}" for value in values)
+
+    title = one_line(climate.description) or "Generalised wind climate"
+    if climate.location:
+        title += " <coordinates>{:.5f},{:.5f},0.0</coordinates>".format(*climate.location)
+    lines = [
+        title,
+        " ".join(map(str, climate.scale.shape)),
+        row(np.where(climate.roughnesses <= WATER_ROUGHNESS, 0, climate.roughnesses), 4),
+        row(climate.heights, 1),
+    ]
+    for frequency, scales, shapes in zip(climate.frequency, climate.scale, climate.shape, strict=True):
+        lines.append(row(100 * frequency, 3))
+        lines += [row(values, 3) for pair in zip(scales, shapes, strict=True) for values in pair]
+    return "\n".join(lines) + "\n"
+
+
+def valid_location(longitude: float, latitude: float) -> tuple[float, float] | None:
+    """Files often hold zeros, or projected coordinates, where degrees belong."""
+    is_real = abs(longitude) <= 360 and abs(latitude) <= 90 and (longitude, latitude) != (0, 0)
+    return (longitude, latitude) if is_real else None
 
 
 def _rising(reader: NumberReader, count: int, what: str, low: float, high: float, floor: float) -> FloatArray:
@@ -55,7 +80,7 @@ def _rising(reader: NumberReader, count: int, what: str, low: float, high: float
     return np.maximum(values, floor)
 
 
-def _frequencies(reader: NumberReader, sectors: int, what: str) -> FloatArray:
+def read_frequencies(reader: NumberReader, sectors: int, what: str) -> FloatArray:
     values = reader.take(sectors, what)
     total = values.sum()
     if values.min() < 0 or not (90 < total < 110 or 0.9 < total < 1.1):
@@ -74,9 +99,4 @@ def _within(reader: NumberReader, blows: np.ndarray, what: str, low: float, high
 
 def _location(title: str) -> tuple[float, float] | None:
     match = _COORDINATES.search(title)
-    try:
-        longitude, latitude = (float(match[1]), float(match[2])) if match else (0.0, 0.0)
-    except ValueError:
-        return None
-    is_real = abs(longitude) <= 360 and abs(latitude) <= 90 and (longitude, latitude) != (0, 0)
-    return (longitude, latitude) if is_real else None
+    return valid_location(parse_number(match[1]), parse_number(match[2])) if match else None

@@ -43,6 +43,28 @@ class NumberReader:
     def at_end(self) -> bool:
         return not self._pending and self.line_number >= len(self._lines)
 
+    def require_end(self) -> None:
+        if not self.at_end():
+            if not self._pending:
+                self.line("the end of the file")
+            raise self.error("there are more numbers than the header announces")
+
+    def skip_if_text(self) -> bool:
+        """Pass over the next line that is not blank if it does not start with a number, and say so."""
+        for number in range(self.line_number, len(self._lines)):
+            if self._lines[number].strip():
+                is_text = not re.match(r"[\s,;]*[-+]?[.,]?\d", self._lines[number])
+                self.line_number = number + 1 if is_text else self.line_number
+                return is_text
+        return False
+
+    def row(self, count: int, what: str) -> FloatArray:
+        """Exactly `count` numbers, which may be wrapped but must end a line."""
+        numbers = self.take(count, what)
+        if self._pending:
+            raise self.error(f"this row or the one above it does not have {count} numbers ({what})")
+        return numbers
+
     def line(self, what: str, at_least: int = 1) -> list[float]:
         """The numbers on the next line that is not blank."""
         if self._pending:

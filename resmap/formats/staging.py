@@ -2,8 +2,8 @@
 
 import shutil
 import uuid
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from resmap.errors import InputError, OutputError
@@ -38,6 +38,34 @@ def staged(targets: Sequence[Path], overwrite: bool) -> Iterator[Path]:
         ) from error
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
+
+
+def require_distinct(outputs: Sequence[Path | None], inputs: Sequence[Path | None]) -> None:
+    """Not even --overwrite may replace an input."""
+    taken = {path.resolve() for path in inputs if path}
+    for path in filter(None, outputs):
+        if path.resolve() in taken:
+            raise InputError(f"{path}: is also an input. Write to another name.")
+
+
+def require_suffix(path: Path | None, suffix: str) -> None:
+    if path and path.suffix.lower() != suffix:
+        raise InputError(f"{path}: will be a {suffix} file. End its name in {suffix}.")
+
+
+def write_all(files: Mapping[Path | None, str | Callable[[Path], None]], overwrite: bool) -> None:
+    """Write each text, or call each writer, and put the files in place only when all are made.
+
+    An entry without a path is an output that was not asked for.
+    """
+    with ExitStack() as stack:
+        drafts = {path: stack.enter_context(staged([path], overwrite)) / path.name for path in files if path}
+        for path, draft in drafts.items():
+            content = files[path]
+            if isinstance(content, str):
+                draft.write_text(content, encoding="utf-8")
+            else:
+                content(draft)
 
 
 def _swap(targets: Sequence[Path], scratch: Path) -> None:

@@ -1,4 +1,4 @@
-"""The one reader of users' tables: any separator, decimal mark and encoding, under any title rows."""
+"""The one reader of users' tables: workbooks, or text with any separator and decimal mark, under any title rows."""
 
 import csv
 import io
@@ -12,10 +12,12 @@ import numpy as np
 
 from resmap.arrays import FloatArray
 from resmap.errors import InputError, listing
-from resmap.formats.text import read_text
+from resmap.formats.text import read_bytes, read_text
 
 #: A row's cells, and the line of the file on which it ends.
 Row = tuple[list[str], int]
+
+TABLE_SUFFIXES = (".csv", ".txt", ".tsv", ".dat", ".xlsx", ".xlsm", ".xls")
 
 _SEPARATORS = "\t;,| "
 _TITLE_ROWS = 100
@@ -30,6 +32,7 @@ class Table:
     header: list[str]
     rows: list[list[str]]
     lines: list[int]
+    units: Sequence[str] = ()
 
     def column(self, *names: str) -> int | None:
         """The position of the first of the names that the header has."""
@@ -44,13 +47,17 @@ class Table:
             raise InputError(f"{self.path}: has no column '{names[0]}'. Its columns are: {listing(self.header)}.")
         return [row[column] for row in self.rows]
 
-    def numbers(self, *names: str) -> FloatArray:
-        """A column in which every cell is a number, with a decimal point or a decimal comma."""
+    def numbers(self, *names: str, blank: float = np.nan, gap: re.Pattern[str] | None = None) -> FloatArray:
+        """A column of numbers, with a decimal point or comma.
+
+        An empty cell stands for `blank` if that is a number. Cells that match `gap` are NaN. Any other is an error.
+        """
         cells = self.texts(*names)
-        values = np.array([parse_number(cell) for cell in cells])
-        for row in np.flatnonzero(np.isnan(values))[:1]:
-            found = f"'{cells[row]}' is not a number" if cells[row] else "the cell is empty"
-            raise self.error(row, f"in column '{names[0]}', {found}. Write a plain number there.")
+        values = np.array([parse_number(cell) if cell else blank for cell in cells])
+        for row in np.flatnonzero(np.isnan(values)).tolist():
+            if not (gap and gap.fullmatch(cells[row])):
+                found = f"'{cells[row]}' is not a number" if cells[row] else "the cell is empty"
+                raise self.error(row, f"in column '{names[0]}', {found}. Write a plain number there.")
         if any("," in cell for cell in cells):
             for row in [row for row, cell in enumerate(cells) if "." in cell][:1]:
                 raise self.error(
@@ -73,11 +80,9 @@ def read_table(path: Path, columns: Mapping[str, Sequence[str]], encoding: str |
     return find_table(path, is_header, f"the columns {listing(columns)}", encoding)
 
 
-def find_table(path: Path, is_header: Callable[[list[str]], bool], wanted: str, encoding: str | None) -> Table:
+def find_table(path: Path, is_header: Callable[[list[str]], bool], wanted: str, encoding: str | None = None) -> Table:
     """Read from the first row that `is_header` accepts. `wanted` describes such a row, for the message."""
-    text = read_text(path, encoding)
-    for separator in _SEPARATORS:
-        rows = _text_rows(path, text, separator)
+    for rows in _readings(path, encoding):
         for cells, _ in islice(rows, _TITLE_ROWS):
             if is_header(cells):
                 return _table(path, cells, rows)
@@ -86,6 +91,8 @@ def find_table(path: Path, is_header: Callable[[list[str]], bool], wanted: str, 
 
 def find_column(header: Sequence[str], names: Sequence[str]) -> int | None:
     """Match names regardless of case, spaces, underscores and a unit in brackets."""
+    if len(names) == 1 and names[0] in header:
+        return header.index(names[0])
     plain = [_plain(cell) for cell in header]
     return next((plain.index(_plain(name)) for name in names if _plain(name) in plain), None)
 
@@ -101,6 +108,28 @@ def parse_number(cell: str) -> float:
 
 def _plain(name: str) -> str:
     return re.sub(r"[\W_]", "", _UNIT.sub("", name).casefold())
+
+
+def _readings(path: Path, encoding: str | None) -> Iterator[Iterator[Row]]:
+    """The ways to see rows in the file: each sheet of a workbook, or text cut at each separator."""
+    if path.suffix.lower() in (".xlsx", ".xlsm", ".xls"):
+        yield from workbook_sheets(path)
+    else:
+        text = read_text(path, encoding)
+        yield from (_text_rows(path, text, separator) for separator in _SEPARATORS)
+
+
+def workbook_sheets(path: Path) -> Iterator[Iterator[Row]]:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(read_bytes(path)))
+        for name in workbook.sheet_names:
+            cells = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            rows = ([f"{cell:.15g}" if type(cell) is float else str(cell).strip() for cell in row] for row in cells)
+            yield ((row, number) for number, row in enumerate(rows, start=1) if any(row))
+    except CalamineError as error:
+        raise InputError(f"{path}: cannot be read as a workbook ({error}). Save it again as .xlsx or CSV.") from error
 
 
 def _text_rows(path: Path, text: str, separator: str) -> Iterator[Row]:

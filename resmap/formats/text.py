@@ -49,6 +49,16 @@ def read_text(path: Path, encoding: str | None = None) -> str:
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def one_line(text: str) -> str:
+    """A user's text, made fit for a title line."""
+    return " ".join(text.split())
+
+
+def inert(text: str) -> str:
+    """A user's text for a CSV cell, so that a spreadsheet does not run it as a formula."""
+    return "'" + text if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text
+
+
 def _guess_encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):

@@ -26,8 +26,8 @@ def read_divisions(
     """One division for each pair of name and code, however many features it is made of."""
     features = VectorFile(source).read(crs, [name_field, code_field or name_field])
     features.require({POLYGONS}, _REMEDY)
-    names = [_text(name) for name in features.attributes[name_field].tolist()]
-    codes = [_text(code) for code in features.attributes[code_field].tolist()] if code_field else [""] * len(names)
+    names = features.texts(name_field)
+    codes = features.texts(code_field) if code_field else [""] * len(names)
     parts = defaultdict(list)
     for name, code, polygon in zip(names, codes, features.geometries, strict=True):
         parts[name or code or "unnamed", code].append(polygon)
@@ -36,9 +36,3 @@ def read_divisions(
         division = find_division(divisions, name, kind, f"{source.path}, in the key utm_zone")
         divisions[divisions.index(division)] = replace(division, utm_zone=zone)
     return divisions
-
-
-def _text(value: object) -> str:
-    if value is None or value != value:
-        return ""
-    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value).strip()

@@ -30,12 +30,14 @@ from resmap.mapping.manifest import Manifest
 from resmap.mapping.model import WindModel
 from resmap.mapping.tiles import Tile, TileResult, compute_tile, split_into_tiles
 from resmap.mapping.writer import LayerWriter, new_version, publish, require_replaceable, write_divisions
-from resmap.quantities import ground_layers, wind_layers
+from resmap.quantities import map_layers
 from resmap.terrain.crs import metres_per_unit, move_geometries, parse_crs
 from resmap.terrain.grid import Grid, describe_bounds
 from resmap.version import __version__
 
 _MOST_CELLS = 2_000_000_000
+# Sectors make a map folder eight times as large, so a country's are kept only on request.
+_MOST_CELLS_WITH_SECTORS = 100_000
 # A ragged edge may be left without values. More than this share means that an input is missing.
 _MOST_UNREACHED = 0.1
 _REMARKS = {
@@ -43,6 +45,7 @@ _REMARKS = {
     "upwind_cut_short": f"lie within {REACH / 1000:g} km of where the land cover or elevation ends; "
     "beyond it, the background roughness and the last elevation are used",
     "filled_elevation": "have no elevation of their own, and take it from their surroundings",
+    "steep_ground": "lie in steep terrain, where the model overestimates the wind on the tops",
     "high_water": "lie well above the sea but count as water, because no land cover describes them; "
     "add a layer, or set background_roughness",
     "correction_gap": "lie in gaps of the regional correction, and use its fallback ({fallback})",
@@ -91,18 +94,21 @@ def build(
     model = WindModel(settings, grid.bounds)
     tiles = split_into_tiles(grid, chosen, tile_size or max(16, min(256, round(51_200 / settings.cell_size))))
     cells, workers = int(chosen.sum()), workers or _cores()
+    layers = map_layers(settings.heights, settings.air is not None)
+    keep_sectors = cells <= _MOST_CELLS_WITH_SECTORS if settings.keep_sectors is None else settings.keep_sectors
+    sectors = model.climate.sectors * keep_sectors
 
     try:
         with (
             new_version(out) as version,
             rasterio.Env(GDAL_CACHEMAX=64 * 2**20),
-            closing(LayerWriter(version, grid, crs, wind_layers(settings.heights) + ground_layers())) as writer,
+            closing(LayerWriter(version, grid, crs, layers, sectors)) as writer,
             ThreadPoolExecutor(workers) as pool,
             tqdm(total=cells, unit=" cells", unit_scale=True, disable=not progress, leave=False) as bar,
         ):
             fingerprints = pool.submit(provenance.fingerprints, settings)
             counts: Counter[str] = Counter()
-            for result in _run(pool, partial(compute_tile, model, settings), tiles, 2 * workers):
+            for result in _run(pool, partial(compute_tile, model, settings, keep_sectors), tiles, 2 * workers):
                 writer.write(result)
                 counts += result.counts
                 bar.update(int(result.tile.chosen.sum()))
@@ -119,12 +125,13 @@ def build(
                 bounds=list(grid.bounds),
                 cells=cells - counts["unreached"],
                 heights=settings.heights,
+                sectors=sectors,
                 folder=version.name,
                 layers=writer.finish(pool),
                 divisions={kind: len(members) for kind, members in divisions.items()},
                 counts=dict(sorted(counts.items())),
                 warnings=model.landscape.notes + _warnings(counts, settings),
-                credits=provenance.credits(settings, model.climate.description),
+                credits=provenance.credits(settings, model.climate.credits),
                 inputs=fingerprints.result(),
                 configuration=settings.model_dump(mode="json", exclude_none=True),
             )
@@ -141,7 +148,7 @@ def _choose_cells(
 ) -> tuple[Grid, BoolArray]:
     sets = outlines(area, divisions, crs, crs, where)
     if config.area and config.area.path:
-        sets.append(read_polygons(config.area.at(config.area.path), crs))
+        sets.append(read_polygons(config.area.source(config.area.path), crs))
     elif config.area and config.area.box:
         box = np.array([shapely.box(*config.area.box)])
         sets.append(move_geometries(box, parse_crs(config.area.crs or config.crs), crs))

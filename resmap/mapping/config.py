@@ -17,6 +17,7 @@ from resmap.terrain.crs import parse_crs
 from resmap.terrain.elevation import RESOLUTIONS
 from resmap.terrain.sources import (
     CrsText,
+    ElevationSource,
     FileKeys,
     InputPath,
     LandcoverSource,
@@ -53,6 +54,11 @@ class AreaSection(FileKeys):
 class ClimateSection(FileKeys):
     path: InputPath | None = None
     builtin: str | None = None
+    at: Annotated[list[Number], Field(min_length=2, max_length=2)] | None = None
+
+    @property
+    def label(self) -> str:
+        return str(self.path or self.builtin)
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -74,6 +80,13 @@ class CorrectionSection(FileKeys):
         return self
 
 
+class AirSection(Section):
+    temperature: Annotated[Number, Field(ge=-60, le=45)]
+    elevation: Annotated[Number, Field(ge=-450, le=9000)] = 0.0
+    pressure: Annotated[Number, Field(ge=950, le=1060)] = 1013.25
+    humidity: Annotated[Number, Field(ge=0, le=1)] = 0.8
+
+
 class DivisionSource(Source):
     name_field: str
     code_field: str | None = None
@@ -89,9 +102,11 @@ class Config(Section):
     heights: Annotated[list[Height], Field(min_length=1, max_length=20)] = [25.0, 45.0, 70.0, 100.0]
     background_roughness: Roughness = WATER_ROUGHNESS
     elevation_resolution: Number | None = None
+    keep_sectors: Annotated[bool, Field(strict=True)] | None = None
     area: AreaSection | None = None
-    climate: ClimateSection
-    elevation: list[Source] = []
+    climate: list[ClimateSection] = []
+    air: AirSection | None = None
+    elevation: list[ElevationSource] = []
     landcover: list[LandcoverSource] = []
     correction: CorrectionSection = CorrectionSection(factor=1.0)
     divisions: dict[str, DivisionSource] = {}
@@ -102,6 +117,11 @@ class Config(Section):
         if not parse_crs(crs).is_projected:
             raise ValueError(f"{crs} is not a projected CRS, and square cells need one. Use the area's UTM zone")
         return crs
+
+    @field_validator("climate", mode="before")
+    @classmethod
+    def _one_or_several(cls, climate: object) -> object:
+        return [climate] if isinstance(climate, dict) else climate
 
     @field_validator("heights")
     @classmethod
@@ -127,11 +147,13 @@ class Config(Section):
 
     def inputs(self) -> list[FileKeys]:
         """Every section that may name a file."""
-        sections = [self.area, self.climate, *self.elevation, *self.landcover, self.correction]
+        sections = [self.area, *self.climate, *self.elevation, *self.landcover, self.correction]
         return [*filter(None, sections), *self.divisions.values()]
 
 
-def load_config(path: str | os.PathLike[str], data: str | os.PathLike[str] | None = None) -> Config:
+def load_config(
+    path: str | os.PathLike[str], data: str | os.PathLike[str] | None = None, needs_climate: bool = True
+) -> Config:
     """Read a TOML file whose relative paths start at `data`, or else at its own folder."""
     path = Path(path)
     if data is not None and not Path(data).is_dir():
@@ -142,11 +164,14 @@ def load_config(path: str | os.PathLike[str], data: str | os.PathLike[str] | Non
         remedy = "Write Windows paths with / in place of \\." if "\\" in text else "Correct that line."
         raise InputError(f"{path}: is not valid TOML: {error}. {remedy}") from error
     try:
-        return Config.model_validate(settings, context={"base": path.parent if data is None else Path(data)})
+        config = Config.model_validate(settings, context={"base": path.parent if data is None else Path(data)})
     except ValidationError as error:
         # A misspelt key is also a missing one, and the misspelling is the one to report.
         first = min(error.errors(), key=lambda details: details["type"] != "extra_forbidden")
         raise InputError(f"{path}: {_explain(first)}") from error
+    if needs_climate and not config.climate:
+        raise InputError(f"{path}: the section [climate] is missing. Add it, with a path or a builtin.")
+    return config
 
 
 def _explain(error: ErrorDetails) -> str:
@@ -176,6 +201,8 @@ def _locate(location: tuple[int | str, ...]) -> tuple[str, list[str], tuple[int 
     if model is None or len(location) == 1:
         return "", list(Config.model_fields), location
     keys = list(model.model_fields)
+    if location[:2] == ("climate", 0):
+        return "[climate]", keys, location[2:]
     if isinstance(location[1], int):
         return f"[[{location[0]}]] number {location[1] + 1}", keys, location[2:]
     if location[0] == "divisions":

@@ -36,7 +36,7 @@ class Correction:
         if section.path is None:
             self._surface = lambda x, y: np.full(len(x), section.factor)
             return
-        source = section.at(section.path)
+        source = section.source(section.path)
         file = RasterFile(source) if is_raster(source.path) else VectorFile(source)
         file.extent.require_plausible(area, crs)
         if isinstance(file, RasterFile):
@@ -118,8 +118,8 @@ class _Zones:
 
 
 def _factor_field(file: VectorFile) -> str:
-    named = [field for field in file.fields if field.casefold() in _FIELD_NAMES]
-    candidates = named or [field for field, dtype in file.fields.items() if dtype.startswith("float")]
+    named = file.first_field(_FIELD_NAMES)
+    candidates = [named] if named else [field for field, dtype in file.fields.items() if dtype.startswith("float")]
     if len(candidates) != 1:
         raise InputError(
             f"{file.source.path}: it is not clear which field holds the correction. "

@@ -17,7 +17,7 @@ from resmap.arrays import Bounds, FloatArray
 from resmap.errors import InputError, listing, suggest
 from resmap.mapping.divisions import Division
 from resmap.mapping.manifest import Manifest, read_manifest
-from resmap.quantities import QUANTITIES, WIND_QUANTITIES, Layer
+from resmap.quantities import GROUND_QUANTITIES, QUANTITIES, Layer, sectors_name
 from resmap.terrain.crs import metres_per_unit, parse_crs
 from resmap.terrain.grid import Grid
 
@@ -47,9 +47,10 @@ class WindMap:
 
     def _open_files(self) -> None:
         folder = self.path / self.manifest.folder
+        by_sector = [sectors_name(height) for height in self.heights if self.manifest.sectors]
         self._rasters = {
             name: self._files.enter_context(rasterio.open(folder / f"{name}.tif", driver="GTiff"))
-            for name in self.manifest.layers
+            for name in [*self.manifest.layers, *by_sector]
         }
         self.divisions = {kind: _read_divisions(folder / DIVISIONS_FILE, kind) for kind in self.manifest.divisions}
 
@@ -97,16 +98,26 @@ class WindMap:
     def layer(self, quantity: str, height: float | None = None) -> Layer:
         if quantity not in QUANTITIES:
             raise InputError(f"{self.path}: has no quantity '{quantity}'. {suggest(quantity, QUANTITIES)}")
-        if QUANTITIES[quantity] not in WIND_QUANTITIES:
+        if QUANTITIES[quantity] in GROUND_QUANTITIES:
             return Layer(QUANTITIES[quantity])
         if height not in self.heights:
             lacks = f"needs a height for {quantity}" if height is None else f"has no height {height:g} m"
             raise InputError(f"{self.path}: {lacks}. Choose from: {listing(f'{own:g}' for own in self.heights)}.")
-        return Layer(QUANTITIES[quantity], height)
+        layer = Layer(QUANTITIES[quantity], height)
+        if layer.name not in self.manifest.layers:
+            raise InputError(f"{self.path}: has no {quantity}. Add [air] to the configuration, and build again.")
+        return layer
 
     def read_part(self, layer: Layer, part: Grid) -> FloatArray:
+        return self._read(layer.name, part)[0]
+
+    def read_sectors(self, height: float, part: Grid) -> FloatArray:
+        """Frequency, A and k, as (3, sector, row, column)."""
+        return self._read(sectors_name(height), part).reshape(3, -1, *part.shape)
+
+    def _read(self, name: str, part: Grid) -> FloatArray:
         try:
-            return np.asarray(self._rasters[layer.name].read(1, window=self.grid.window(part)))
+            return np.asarray(self._rasters[name].read(window=self.grid.window(part)))
         except RasterioError as error:
             raise self._damaged(error.__cause__ or error) from error
 

@@ -6,18 +6,17 @@ import numpy as np
 import shapely
 from pyproj import CRS
 
-from resmap.arrays import BoolArray, Bounds, FloatArray, IntArray
+from resmap.arrays import BoolArray, Bounds, FloatArray
 from resmap.constants import REACH, WATER_ROUGHNESS
 from resmap.errors import InputError
 from resmap.mapping.config import Config
-from resmap.quantities import Flag
 from resmap.terrain.blocks import BLOCK_SIZE, BlockCache
 from resmap.terrain.crs import crs_name, move_bounds, move_points, true_north, working_crs
 from resmap.terrain.elevation import BLEND_DISTANCE, Elevation, Ground
 from resmap.terrain.extent import Extent, not_covered
 from resmap.terrain.grid import Grid, describe_bounds, widened
 from resmap.terrain.landcover import Cover, Landcover
-from resmap.wind import hills, upwind
+from resmap.wind import displacement, hills, ruggedness, upwind
 from resmap.wind.flow import Surroundings
 from resmap.wind.pyramid import COARSEST_PIXEL, Level, Sites, level_for
 
@@ -37,16 +36,11 @@ class Landscape:
 
     def __init__(self, config: Config, crs: CRS, area: Bounds) -> None:
         self._map_crs = crs
-        try:
-            self.crs = working_crs(crs, area)
-        except ValueError as error:
-            raise InputError(
-                f"The area ({describe_bounds(area)}) lies outside {crs_name(crs)}. Check the area and the key crs."
-            ) from error
+        self.crs = terrain_crs(crs, area)
         self._area = move_bounds(area, crs, self.crs)
         window = widened(Grid.covering(widened(self._area, _HALO), BLOCK_SIZE).bounds, BLEND_DISTANCE)
 
-        landcover = Landcover(config.landcover, config.background_roughness, self.crs, window)
+        landcover = Landcover(config.landcover, config.background_roughness, crs, self.crs, window)
         self._cover = BlockCache(landcover.cover, ROUGHNESS_RESOLUTION)
         self._cover_extents = landcover.extents
         self._cover_outline = shapely.union_all([extent.within(window, self.crs) for extent in landcover.extents])
@@ -58,7 +52,7 @@ class Landscape:
         self._elevation_extents: list[Extent] = []
         outlines = [self._cover_outline] if config.landcover else []
         if config.elevation:
-            elevation = Elevation(config.elevation, landcover.water, self.crs, window)
+            elevation = Elevation(config.elevation, landcover.water, crs, self.crs, window)
             self._ground = BlockCache(elevation.ground, config.elevation_resolution or elevation.natural_resolution)
             self._elevation_extents, self._elevation_outline = elevation.extents, elevation.outline
             self._require_near("The elevation", elevation.extents, 0.0)
@@ -80,22 +74,43 @@ class Landscape:
     def surroundings(self, sites: Sites) -> Surroundings:
         radii = upwind.radius_per_level(self._cover.pixel)
         log_roughness = _pyramid(self._cover, Cover._fields.index("log_roughness"), radii, sites)
+        lifts = _read(self._cover, Cover._fields.index("displacement"), 0, displacement.FETCH, sites)
+        elevation = None
+        if self._ground:
+            radii = hills.radius_per_level(self._ground.pixel)
+            elevation = _pyramid(self._ground, Ground._fields.index("elevation"), radii, sites)
+        return Surroundings(log_roughness, elevation, lifts if lifts.values.any() else None)
+
+    def ruggedness(self, sites: Sites) -> FloatArray:
+        """RIX, in percent."""
         if self._ground is None:
-            return Surroundings(log_roughness)
-        radii = hills.radius_per_level(self._ground.pixel)
-        return Surroundings(log_roughness, _pyramid(self._ground, Ground._fields.index("elevation"), radii, sites))
+            return np.zeros(len(sites), np.float32)
+        level = level_for(25.0, self._ground.pixel)
+        elevation = _read(self._ground, Ground._fields.index("elevation"), level, ruggedness.RADIUS, sites)
+        return ruggedness.ruggedness(elevation, sites)
 
     def cover(self, sites: Sites, field: str, size: float) -> FloatArray:
         """A field of `Cover`, averaged over about `size` m around each site."""
         level = level_for(size, self._cover.pixel)
         return _read(self._cover, Cover._fields.index(field), level, 0.0, sites).at(sites)
 
-    def flags(self, sites: Sites) -> IntArray:
-        flags = np.where(_inside(self._full_reach, sites), 0, Flag.UPWIND_CUT_SHORT.value)
-        if self._ground:
-            filled = _read(self._ground, Ground._fields.index("filled"), 0, 0.0, sites).at(sites)
-            flags[filled > 0.5] |= Flag.FILLED_ELEVATION.value
-        return flags
+    def cover_within(self, sites: Sites, field: str, radius: float) -> FloatArray:
+        """A field of `Cover`, averaged over a disc around each site."""
+        # Points along a sunflower's spiral fill a disc evenly.
+        order = np.arange(16)[None] + 0.5
+        distance, bearing = radius * np.sqrt(order / order.size), order * np.pi * (3 - np.sqrt(5))
+        level = _read(
+            self._cover, Cover._fields.index(field), level_for(0.4 * radius, self._cover.pixel), radius, sites
+        )
+        return level.sample(distance * np.sin(bearing), distance * np.cos(bearing), sites)[0]
+
+    def is_cut_short(self, sites: Sites) -> BoolArray:
+        return ~_inside(self._full_reach, sites)
+
+    def is_filled(self, sites: Sites) -> BoolArray:
+        if self._ground is None:
+            return np.zeros(len(sites), bool)
+        return _read(self._ground, Ground._fields.index("filled"), 0, 0.0, sites).at(sites) > 0.5
 
     def unreached(self, sites: Sites, ground: FloatArray) -> BoolArray:
         """The sites of which the inputs say nothing, and which are not plainly sea."""
@@ -113,9 +128,22 @@ class Landscape:
         extents = self._elevation_extents + self._cover_extents
         return not_covered(f"The inputs do not cover {100 * share:.0f} % of", extents, self._area, self.crs)
 
+    def not_covered_at(self, sites: Sites) -> InputError:
+        extents, place = self._elevation_extents + self._cover_extents, _bounds(sites.x, sites.y)
+        return not_covered(f"The inputs do not cover {len(sites)} of the points, in", extents, place, self.crs)
+
     def _require_near(self, what: str, extents: Sequence[Extent], distance: float) -> None:
         if extents and not any(extent.is_near(self._area, self.crs, distance) for extent in extents):
             raise not_covered(f"{what} does not cover", extents, self._area, self.crs)
+
+
+def terrain_crs(crs: CRS, area: Bounds) -> CRS:
+    try:
+        return working_crs(crs, area)
+    except ValueError as error:
+        raise InputError(
+            f"The area ({describe_bounds(area)}) lies outside {crs_name(crs)}. Check the area and the key crs."
+        ) from error
 
 
 def _bounds(x: FloatArray, y: FloatArray) -> Bounds:

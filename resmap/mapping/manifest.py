@@ -26,6 +26,7 @@ class Manifest:
     bounds: list[float]
     cells: int
     heights: list[float]
+    sectors: int
     folder: str
     layers: dict[str, dict[str, Any]]
     divisions: dict[str, int]

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from resmap.arrays import Bounds, FloatArray, IntArray
-from resmap.formats.lib import read_lib
-from resmap.mapping.climates import BUILT_IN_CLIMATES
+from resmap.mapping.climate_field import ClimateField
 from resmap.mapping.config import Config
 from resmap.mapping.correction import Correction
-from resmap.mapping.landscape import Landscape
+from resmap.mapping.landscape import Landscape, terrain_crs
 from resmap.terrain.blocks import BLOCK_SIZE
 from resmap.terrain.crs import parse_crs
 from resmap.wind.flow import Flow, flow_at
@@ -43,10 +42,8 @@ class WindModel:
 
     def __init__(self, config: Config, area: Bounds) -> None:
         crs = parse_crs(config.crs)
-        section = config.climate
-        climate = read_lib(section.path) if section.path else BUILT_IN_CLIMATES[str(section.builtin)]()
-        self.climate = climate.filled()
         self.correction = Correction(config.correction, crs, area)
+        self.climate = ClimateField(config.climate, crs, terrain_crs(crs, area))
         self.landscape = Landscape(config, crs, area)
 
     def patches(self, x: FloatArray, y: FloatArray) -> Iterator[Patch]:
@@ -58,8 +55,12 @@ class WindModel:
             yield Patch(index, self.landscape.sites(x[index], y[index]))
 
     def run(self, sites: Sites, heights: FloatArray) -> Iterator[Batch]:
+        """At heights in m above ground: (height,) for all sites alike, or (height, site)."""
         surroundings = self.landscape.surroundings(sites)
         for start in range(0, len(sites), _BATCH):
             part = slice(start, start + _BATCH)
-            flow = flow_at(surroundings, sites[part], heights, self.climate.sectors)
-            yield Batch(part, flow, flow.wind(self.climate))
+            batch = sites[part]
+            flow = flow_at(
+                surroundings, batch, heights if heights.ndim == 1 else heights[:, part], self.climate.sectors
+            )
+            yield Batch(part, flow, self.climate.wind(flow, batch))

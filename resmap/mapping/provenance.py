@@ -15,10 +15,8 @@ def fingerprints(config: Config) -> list[dict[str, Any]]:
     return [_fingerprint(path) for path in dict.fromkeys(path for path in named if isinstance(path, Path))]
 
 
-def credits(config: Config, climate_description: str) -> list[str]:
-    given = [section.credit for section in config.inputs()]
-    climate = None if config.climate.credit or not climate_description else f"Wind climate: {climate_description}"
-    return list(dict.fromkeys(filter(None, [climate, *given])))
+def credits(config: Config, of_climates: list[str]) -> list[str]:
+    return list(dict.fromkeys(filter(None, [*of_climates, *(section.credit for section in config.inputs())])))
 
 
 def _fingerprint(path: Path) -> dict[str, Any]:

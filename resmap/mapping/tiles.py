@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from resmap.arrays import BoolArray, FloatArray
+from resmap.mapping.cells import cell_values
 from resmap.mapping.config import Config
+from resmap.mapping.landscape import Landscape
 from resmap.mapping.model import WindModel
-from resmap.quantities import QUANTITIES, Flag, Layer
+from resmap.quantities import Flag, Layer, map_layers
 from resmap.terrain.grid import Grid
 from resmap.wind.pyramid import Sites
-from resmap.wind.resource import corrected_resource
 
 # Ground this high, in m, under what is water only by default suggests a layer is missing.
 _SURELY_LAND = 20.0
@@ -27,10 +28,17 @@ class Tile:
 
 @dataclass(frozen=True)
 class TileResult:
-    """Each layer's values for the chosen cells, row by row, and counts of cells by remark."""
+    """Values for the chosen cells, row by row, and counts of cells by remark.
+
+    Attributes
+    ----------
+    sectors
+        If they are kept: frequency, A and k as (height, 3 × sector, cell).
+    """
 
     tile: Tile
     values: dict[Layer, FloatArray]
+    sectors: FloatArray | None
     counts: Counter[str]
 
 
@@ -41,53 +49,40 @@ def split_into_tiles(grid: Grid, chosen: BoolArray, size: int) -> list[Tile]:
     return [tile for tile in tiles if tile.chosen.any()]
 
 
-def compute_tile(model: WindModel, config: Config, tile: Tile) -> TileResult:
+def compute_tile(model: WindModel, config: Config, keep_sectors: bool, tile: Tile) -> TileResult:
     x, y = tile.grid.centres(tile.chosen)
-    values: dict[Layer, FloatArray] = {}
+    heights = np.array(config.heights)
+    values = {layer: np.empty(len(x), np.float32) for layer in map_layers(config.heights, config.air is not None)}
+    sectors = np.empty((len(heights), 3 * model.climate.sectors, len(x)), np.float32) if keep_sectors else None
     counts: Counter[str] = Counter()
     for patch in model.patches(x, y):
+        sites = patch.sites
+        scale, shape = np.empty((2, len(heights), len(sites)), np.float32)
+        ground = np.empty(len(sites), np.float32)
+        for batch in model.run(sites, heights):
+            scale[:, batch.part], shape[:, batch.part] = batch.wind.combined()
+            ground[batch.part] = batch.flow.ground
+            if sectors is not None:
+                roses = np.concatenate(batch.wind.roses(batch.flow.turning), axis=-1)
+                sectors[..., patch.index[batch.part]] = roses.swapaxes(1, 2)
+
         correction, gaps = model.correction.at(x[patch.index], y[patch.index])
-        layers, remarks = _compute_sites(model, config, patch.sites, correction)
-        unreached = remarks["unreached"]
+        by_name = cell_values(model.landscape, config, sites, heights[:, None], (scale, shape), ground, correction)
+        unreached = model.landscape.unreached(sites, ground)
+        for layer, column in values.items():
+            part = by_name[layer.quantity.name]
+            part = part if layer.height is None else part[config.heights.index(layer.height)]
+            column[patch.index] = np.where(unreached, np.nan, part)
+        if sectors is not None:
+            sectors[..., patch.index[unreached]] = np.nan
+
+        remarks = {str(flag.name).lower(): by_name["flags"] & flag.value > 0 for flag in Flag}
+        remarks |= {"correction_gap": gaps, "high_water": _is_high_water(model.landscape, sites, ground)}
+        counts += Counter({remark: int((cells & ~unreached).sum()) for remark, cells in remarks.items()})
         counts["unreached"] += int(unreached.sum())
-        for remark, cells in {**remarks, "correction_gap": gaps}.items():
-            counts[remark] += int((cells & ~unreached).sum())
-        for layer, part in layers.items():
-            if layer not in values:
-                values[layer] = np.empty(len(x), np.float32)
-            values[layer][patch.index] = np.where(unreached, np.nan, part)
-    return TileResult(tile, values, counts)
+    return TileResult(tile, values, sectors, counts)
 
 
-def _compute_sites(
-    model: WindModel, config: Config, sites: Sites, correction: FloatArray
-) -> tuple[dict[Layer, np.ndarray], dict[str, BoolArray]]:
-    scale, shape = np.empty((2, len(config.heights), len(sites)), np.float32)
-    ground = np.empty(len(sites), np.float32)
-    for batch in model.run(sites, np.array(config.heights)):
-        scale[:, batch.part], shape[:, batch.part] = batch.wind.combined()
-        ground[batch.part] = batch.flow.ground
-
-    landscape = model.landscape
-    flags = landscape.flags(sites)
-    by_height = {
-        "weibull_a": scale,
-        "weibull_k": shape,
-        **corrected_resource(scale, shape, correction)._asdict(),
-    }
-    by_cell = {
-        "correction": correction,
-        "elevation": ground,
-        "roughness": np.exp(landscape.cover(sites, "log_roughness", config.cell_size)),
-        "flags": flags,
-    }
-    layers = {Layer(QUANTITIES[name]): values for name, values in by_cell.items()}
-    for name, rows in by_height.items():
-        layers |= {Layer(QUANTITIES[name], height): row for height, row in zip(config.heights, rows, strict=True)}
-
-    remarks = {str(flag.name).lower(): flags & flag.value > 0 for flag in Flag}
-    remarks["unreached"] = landscape.unreached(sites, ground)
-    is_water = landscape.cover(sites, "water", config.cell_size) > 0.99
-    is_unmapped = landscape.cover(sites, "unmapped", config.cell_size) > 0.99
-    remarks["high_water"] = is_water & is_unmapped & (ground > _SURELY_LAND)
-    return layers, remarks
+def _is_high_water(landscape: Landscape, sites: Sites, ground: FloatArray) -> BoolArray:
+    is_water, is_unmapped = (landscape.cover(sites, field, 200.0) > 0.99 for field in ("water", "unmapped"))
+    return is_water & is_unmapped & (ground > _SURELY_LAND)

@@ -23,14 +23,16 @@ import shapely
 from filelock import FileLock, Timeout
 from pyproj import CRS
 
+from resmap.arrays import FloatArray
 from resmap.errors import InputError
 from resmap.formats.geotiff import create_geotiff, describe_band
 from resmap.mapping.divisions import Division
 from resmap.mapping.folder import DIVISIONS_FILE
 from resmap.mapping.manifest import MANIFEST_NAME, Manifest, read_manifest
-from resmap.mapping.tiles import TileResult
-from resmap.quantities import Layer
+from resmap.mapping.tiles import Tile, TileResult
+from resmap.quantities import Layer, sectors_name
 from resmap.terrain.grid import Grid
+from resmap.wind.rose import sector_directions
 
 _LOCK_NAME = ".lock"
 _VERSION_NAME = re.compile(r"layers-\d{8}T\d{6}-[0-9a-f]{4}")
@@ -91,48 +93,73 @@ def publish(version: Path, manifest: Manifest) -> None:
 
 
 class LayerWriter:
-    """Takes tiles in any order, and makes one cloud-optimised GeoTIFF of each layer."""
+    """Takes tiles in any order, and makes one cloud-optimised GeoTIFF of each layer.
 
-    def __init__(self, folder: Path, grid: Grid, crs: CRS, layers: Sequence[Layer]) -> None:
+    Parameters
+    ----------
+    sectors
+        How many there are, if they are kept; else 0.
+    """
+
+    def __init__(self, folder: Path, grid: Grid, crs: CRS, layers: Sequence[Layer], sectors: int) -> None:
         self._folder, self._grid = folder, grid
         self._totals = dict.fromkeys(layers, (np.inf, -np.inf, 0.0, 0))
+        heights = dict.fromkeys(layer.height for layer in layers if sectors)
+        self._sector_names = [sectors_name(height) for height in heights if height]
+        bands = {layer.name: 1 for layer in layers} | dict.fromkeys(self._sector_names, 3 * sectors)
         with ExitStack() as files:
             self._drafts = {
-                layer: files.enter_context(create_geotiff(self._draft(layer), grid.shape, grid.transform, crs, 1))
-                for layer in layers
+                name: files.enter_context(create_geotiff(self._draft(name), grid.shape, grid.transform, crs, count))
+                for name, count in bands.items()
             }
             self._files = files.pop_all()
-        for layer, draft in self._drafts.items():
-            describe_band(draft, 1, layer)
+        for layer in layers:
+            describe_band(self._drafts[layer.name], 1, layer)
+        for name in self._sector_names:
+            self._drafts[name].descriptions = [
+                f"{part} {direction:g}" for part in ("frequency", "A", "k") for direction in sector_directions(sectors)
+            ]
 
     def close(self) -> None:
         self._files.close()
 
     def write(self, result: TileResult) -> None:
-        tile = result.tile
-        block = np.full(tile.grid.shape, np.nan, np.float32)
         for layer, values in result.values.items():
-            block[tile.chosen] = values
-            self._drafts[layer].write(block[None], window=self._grid.window(tile.grid))
+            self._write(layer.name, result.tile, values[None])
             if len(known := values[~np.isnan(values)]):
                 least, most, total, count = self._totals[layer]
                 total += known.sum(dtype=float)
-                self._totals[layer] = (
-                    min(least, known.min()),
-                    max(most, known.max()),
-                    total,
-                    count + len(known),
-                )
+                self._totals[layer] = min(least, known.min()), max(most, known.max()), total, count + len(known)
+        if result.sectors is not None:
+            for name, bands in zip(self._sector_names, result.sectors, strict=True):
+                self._write(name, result.tile, bands)
 
     def finish(self, pool: Executor) -> dict[str, dict[str, Any]]:
-        """Compress the layers, and return the manifest's entry for each."""
+        """Compress the files, and return the manifest's entry for each layer."""
         self.close()
-        return dict(pool.map(self._compress, self._drafts))
+        list(pool.map(self._compress, self._drafts))
+        return {
+            layer.name: {
+                "description": layer.description,
+                "unit": layer.quantity.unit,
+                **{
+                    name: round(float(value), layer.quantity.decimals)
+                    for name, value in {"min": least, "mean": total / count, "max": most}.items()
+                },
+            }
+            for layer, (least, most, total, count) in self._totals.items()
+        }
 
-    def _compress(self, layer: Layer) -> tuple[str, dict[str, Any]]:
+    def _write(self, name: str, tile: Tile, bands: FloatArray) -> None:
+        block = np.full((len(bands), *tile.grid.shape), np.nan, np.float32)
+        for plane, values in zip(block, bands, strict=True):
+            plane[tile.chosen] = values
+        self._drafts[name].write(block, window=self._grid.window(tile.grid))
+
+    def _compress(self, name: str) -> None:
         rasterio.shutil.copy(
-            self._draft(layer),
-            self._folder / f"{layer.name}.tif",
+            self._draft(name),
+            self._folder / f"{name}.tif",
             driver="COG",
             compress="deflate",
             level=1,
@@ -142,17 +169,10 @@ class LayerWriter:
             overview_resampling="nearest",
             overview_compress="deflate",
         )
-        self._draft(layer).unlink()
-        least, most, total, count = self._totals[layer]
-        figures = {"min": least, "mean": total / count, "max": most}
-        return layer.name, {
-            "description": layer.description,
-            "unit": layer.quantity.unit,
-            **{name: round(float(value), layer.quantity.decimals) for name, value in figures.items()},
-        }
+        self._draft(name).unlink()
 
-    def _draft(self, layer: Layer) -> Path:
-        return self._folder / f"{layer.name}.draft.tif"
+    def _draft(self, name: str) -> Path:
+        return self._folder / f"{name}.draft.tif"
 
 
 def write_divisions(folder: Path, divisions: Mapping[str, Sequence[Division]], crs: CRS) -> None:

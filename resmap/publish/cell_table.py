@@ -9,7 +9,7 @@ from pyproj import CRS
 from resmap.arrays import FloatArray
 from resmap.formats.columns import Column
 from resmap.publish.selection import Selection
-from resmap.quantities import Layer
+from resmap.quantities import WIND_QUANTITIES, Layer
 from resmap.terrain.crs import move_points, utm_zone_of
 
 _PIECE_CELLS = 250_000
@@ -51,7 +51,7 @@ class CellTable:
 
     @property
     def _wind_fields(self) -> int:
-        return sum(layer.height is not None for layer in self.layers)
+        return sum(layer.quantity in WIND_QUANTITIES for layer in self.layers)
 
 
 def _clockwise(rings: FloatArray) -> FloatArray:

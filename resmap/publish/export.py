@@ -10,16 +10,18 @@ from pyproj import CRS
 
 from resmap.errors import InputError, listing, suggest
 from resmap.formats import shapefile
-from resmap.formats.staging import staged
+from resmap.formats.staging import require_distinct, staged
 from resmap.mapping.area import Area
 from resmap.mapping.divisions import DIVISION_KINDS
 from resmap.mapping.folder import WindMap
 from resmap.publish.cell_table import CellTable
 from resmap.publish.file_names import names_for
 from resmap.publish.raster_files import write_geotiff
+from resmap.publish.resource_files import RESOURCE_SUFFIXES, require_resource_file, write_resource_file
 from resmap.publish.selection import Selection, select, zone_crs
 from resmap.publish.vector_files import write_csv, write_geopackage, write_shapefile
-from resmap.quantities import WIND_QUANTITIES, Layer, ground_layers
+from resmap.quantities import WIND_QUANTITIES, Layer
+from resmap.terrain.crs import utm_zone_of
 
 _TABLE_WRITERS = {".shp": write_shapefile, ".gpkg": write_geopackage, ".csv": write_csv}
 _RASTER_SUFFIXES = (".tif", ".tiff")
@@ -37,7 +39,7 @@ def export(
     each: str | None = None,
     overwrite: bool = False,
 ) -> list[Path]:
-    """Write a shapefile, GeoTIFF, GeoPackage or CSV, and return the files' paths.
+    """Write a shapefile, GeoTIFF, GeoPackage, CSV, .wrg or .rsf, and return the files' paths.
 
     Parameters
     ----------
@@ -46,7 +48,7 @@ def export(
     heights
         Some of the map's heights, in m; by default all.
     extra
-        Further layers: "correction", "elevation", "roughness" or "flags".
+        Further layers by name, such as "correction" or "flags".
     utm_zone
         The zone of the output, and of the area's box.
     lonlat
@@ -55,8 +57,8 @@ def export(
         "municipality", "county" or "region": write one file for each.
     """
     file = Path(file)
-    if file.suffix.lower() not in (*_TABLE_WRITERS, *_RASTER_SUFFIXES):
-        formats = listing([*_TABLE_WRITERS, _RASTER_SUFFIXES[0]])
+    if file.suffix.lower() not in (*_TABLE_WRITERS, *_RASTER_SUFFIXES, *RESOURCE_SUFFIXES):
+        formats = listing([*_TABLE_WRITERS, _RASTER_SUFFIXES[0], *RESOURCE_SUFFIXES])
         raise InputError(f"{file}: the extension names no format that can be exported. Use one of: {formats}.")
     file = file.with_suffix(file.suffix.lower()) if file.suffix.lower() == ".shp" else file
     if lonlat and utm_zone is not None:
@@ -66,7 +68,8 @@ def export(
 
     with WindMap(map_folder) as wind_map:
         _require_outside(wind_map, file, area)
-        request = _Request(_layers(wind_map, heights, extra), utm_zone, lonlat)
+        heights = sorted(set(heights or wind_map.heights))
+        request = _Request(heights, _layers(wind_map, heights, extra), utm_zone, lonlat)
         selection = select(wind_map, area or Area(), utm_zone)
         parts = {file: selection}
         if each:
@@ -86,6 +89,7 @@ def export(
 
 @dataclass(frozen=True)
 class _Request:
+    heights: list[float]
     layers: list[Layer]
     utm_zone: int | None
     lonlat: bool
@@ -93,6 +97,11 @@ class _Request:
     def writer(self, path: Path, selection: Selection) -> Callable[[Path], None]:
         """Check that the file can be made, and return what makes it."""
         suffix, wind_map = path.suffix.lower(), selection.wind_map
+        if suffix in RESOURCE_SUFFIXES:
+            if self.lonlat or self.utm_zone not in (None, utm_zone_of(wind_map.crs)):
+                raise InputError(f"{path}: is always in the map's own CRS. Leave out --lonlat and --utm-zone.")
+            require_resource_file(path, wind_map, self.heights)
+            return partial(write_resource_file, selection=selection, heights=self.heights)
         zone = selection.own_zone() if self.utm_zone is None else self.utm_zone
         crs = CRS.from_epsg(4326) if self.lonlat else zone_crs(wind_map, zone)
         if suffix in _RASTER_SUFFIXES:
@@ -108,30 +117,22 @@ class _Request:
         return partial(_TABLE_WRITERS[suffix], table=table)
 
 
-def _layers(wind_map: WindMap, heights: Sequence[float] | None, extra: Sequence[str]) -> list[Layer]:
-    layers = [
-        wind_map.layer(quantity.name, height)
-        for height in sorted(set(heights or wind_map.heights))
-        for quantity in WIND_QUANTITIES
-    ]
-    offered = {layer.name: layer for layer in ground_layers() if layer.name in wind_map.manifest.layers}
-    for name in dict.fromkeys([extra] if isinstance(extra, str) else extra):
-        if name not in offered:
-            raise InputError(f"{wind_map.path}: has no extra layer '{name}'. {suggest(name, offered)}")
-        layers.append(offered[name])
-    return layers
+def _layers(wind_map: WindMap, heights: Sequence[float], extra: Sequence[str]) -> list[Layer]:
+    layers = [wind_map.layer(quantity.name, height) for height in heights for quantity in WIND_QUANTITIES]
+    for name in [extra] if isinstance(extra, str) else extra:
+        layers += [wind_map.layer(name, height) for height in heights]
+    return list(dict.fromkeys(layers))
 
 
 def _require_outside(wind_map: WindMap, file: Path, area: Area | None) -> None:
     if file.resolve().is_relative_to((wind_map.path / wind_map.manifest.folder).resolve()):
         raise InputError(f"{file}: lies among the map's own layers. Export to another folder.")
-    if area and area.within and file.resolve() == Path(area.within).resolve():
-        raise InputError(f"{file}: is also the input of --within. Export to another name.")
+    require_distinct([file], [Path(area.within)] if area and area.within else [])
 
 
 def _family(path: Path) -> list[Path]:
     """The file, and those beside it that belong to its contents."""
     if path.suffix == ".shp":
         return [path.with_suffix(suffix) for suffix in shapefile.SUFFIXES]
-    endings = {".gpkg": ("-wal", "-shm"), ".csv": ()}.get(path.suffix.lower(), (".aux.xml", ".ovr"))
+    endings = (".aux.xml", ".ovr") if path.suffix.lower() in _RASTER_SUFFIXES else ("-wal", "-shm")
     return [path, *(beside for ending in endings if (beside := path.with_name(path.name + ending)).exists())]

@@ -1,4 +1,4 @@
-"""Tables that give each land-cover code a roughness length."""
+"""Tables that give each land-cover code a roughness length and a displacement height."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from resmap.arrays import FloatArray
-from resmap.constants import MAX_ROUGHNESS
+from resmap.constants import MAX_DISPLACEMENT, MAX_ROUGHNESS
 from resmap.errors import InputError, listing
 from resmap.formats.tables import parse_number, read_table
 
@@ -21,18 +21,20 @@ BUILT_IN_TABLES = {
 }
 _CODE_NAMES = ("code", "id", "class", "value", "clc_code")
 _ROUGHNESS_NAMES = ("z0", "z0_m", "roughness", "roughness_length")
+_DISPLACEMENT_NAMES = ("d", "d_m", "displacement", "displacement_height")
 
 
 @dataclass(frozen=True)
 class ClassTable:
-    """Roughness length in m by code."""
+    """Roughness length and displacement height in m, by code."""
 
     name: str
-    roughness: Mapping[str, float]
+    classes: Mapping[str, tuple[float, float]]
 
     def look_up(self, codes: np.ndarray) -> FloatArray:
-        """The roughness of each code; NaN for one that the table lacks."""
-        return np.array([self.roughness.get(plain_code(code), np.nan) for code in codes.tolist()])
+        """Roughness and displacement as (2, code); NaN for a code that the table lacks."""
+        rows = [self.classes.get(plain_code(code), (np.nan, np.nan)) for code in codes.tolist()]
+        return np.reshape(rows, (-1, 2)).T
 
     def unknown_codes(self, path: Path, square_metres: Mapping[str, float]) -> InputError:
         largest_first = sorted(square_metres.items(), key=lambda item: -item[1])
@@ -51,14 +53,18 @@ def load_table(name: str | Path, field: str | None = None) -> ClassTable:
         file, column = BUILT_IN_TABLES[name]
         path, code_names = Path(__file__).parent / "tables" / file, (column,)
     table = read_table(path, {code_names[0]: code_names, "z0": _ROUGHNESS_NAMES})
-    roughness: dict[str, float] = {}
-    rows = zip(table.texts(*code_names), table.numbers(*_ROUGHNESS_NAMES).tolist(), strict=True)
-    for row, (code, z0) in enumerate(rows):
+    roughness = table.numbers(*_ROUGHNESS_NAMES)
+    has_displacement = table.column(*_DISPLACEMENT_NAMES) is not None
+    displacement = table.numbers(*_DISPLACEMENT_NAMES, blank=0.0) if has_displacement else 0 * roughness
+    classes: dict[str, tuple[float, float]] = {}
+    for row, (code, z0, d) in enumerate(zip(table.texts(*code_names), roughness, displacement, strict=True)):
         if not 0 <= z0 <= MAX_ROUGHNESS:
             raise table.error(row, f"z0 is {z0:g}. Give it in metres, from 0 (water) to {MAX_ROUGHNESS:g}.")
-        if roughness.setdefault(plain_code(code), z0) != z0:
-            raise table.error(row, f"code {code} has another roughness further up. Keep one of the rows.")
-    return ClassTable(str(name), roughness)
+        if not 0 <= d <= MAX_DISPLACEMENT:
+            raise table.error(row, f"d is {d:g}. Give it in metres, from 0 to {MAX_DISPLACEMENT:g}.")
+        if classes.setdefault(plain_code(code), (z0, d)) != (z0, d):
+            raise table.error(row, f"code {code} has other values further up. Keep one of the rows.")
+    return ClassTable(str(name), classes)
 
 
 def plain_code(code: object) -> str:

@@ -65,7 +65,9 @@ def move_geometries(geometries: Geometries, source: CRS, target: CRS) -> Geometr
     west, south, east, north = shapely.total_bounds(geometries) if len(geometries) else (0, 0, 0, 0)
     longest = max(1000 / metres_per_unit(source), (east - west + north - south) / 100_000)
     dense = shapely.segmentize(geometries, longest)
-    return np.asarray(shapely.transform(dense, transformer(source, target).transform, interleaved=False))
+    corners = shapely.get_coordinates(dense, include_z=bool(shapely.has_z(dense).any()))
+    corners[:, 0], corners[:, 1] = move_points(corners[:, 0], corners[:, 1], source, target)
+    return np.asarray(shapely.set_coordinates(dense, corners))
 
 
 def longitude_latitude(x: FloatArray, y: FloatArray, crs: CRS) -> tuple[FloatArray, FloatArray]:

@@ -1,7 +1,7 @@
 """A stack of elevation models, joined into one surface without cliffs at their edges or holes."""
 
 from collections.abc import Callable, Sequence
-from functools import cache, partial
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,9 +11,11 @@ from rasterio.warp import Resampling
 from scipy import fft, ndimage
 
 from resmap.arrays import BoolArray, Bounds, FloatArray
+from resmap.terrain.contours import Contours, read_contours
 from resmap.terrain.grid import Grid
-from resmap.terrain.rasters import RasterFile
-from resmap.terrain.sources import Source
+from resmap.terrain.rasters import RasterFile, is_raster
+from resmap.terrain.sources import ElevationSource
+from resmap.terrain.wasp_layers import WaspLayers, is_wasp_map
 
 #: The pixel sizes on which hills can be computed, in m. Each divides the pyramid's coarsest.
 RESOLUTIONS = (12.5, 25.0, 50.0, 100.0)
@@ -43,18 +45,23 @@ class Elevation:
         Tells which pixels of a grid are water.
     """
 
-    def __init__(self, sources: Sequence[Source], water: Callable[[Grid], BoolArray], crs: CRS, window: Bounds) -> None:
-        self._files = [RasterFile(source) for source in sources]
-        self._water, self._crs = water, crs
-        self.extents = [file.extent for file in self._files]
-        for extent in self.extents:
-            extent.require_plausible(window, crs)
+    def __init__(
+        self,
+        sources: Sequence[ElevationSource],
+        water: Callable[[Grid], BoolArray],
+        map_crs: CRS,
+        crs: CRS,
+        window: Bounds,
+    ) -> None:
+        self._models = [_open_model(source, map_crs, crs, window) for source in sources]
+        self._water = water
+        self.extents = [model.extent for model in self._models]
         self.outline = shapely.union_all([extent.within(window, crs) for extent in self.extents])
 
     @property
     def natural_resolution(self) -> float:
         """The one of 25, 50 and 100 m that is nearest to the finest model's pixel."""
-        finest = min(file.pixel for file in self._files)
+        finest = min(model.pixel for model in self._models)
         return min(RESOLUTIONS[1:], key=lambda resolution: abs(np.log(resolution / finest)))
 
     def ground(self, grid: Grid) -> Ground:
@@ -62,10 +69,9 @@ class Elevation:
         wide = grid.padded(reach)
         water = cache(lambda: self._water(wide))
         surface = np.full(wide.shape, np.nan, np.float32)
-        for file in self._files:
-            resampling = Resampling.average if file.pixel < 0.7 * grid.step else Resampling.cubic
-            if (bands := file.warp(wide, self._crs, partial(_metres, file), resampling)) is not None:
-                surface = _lay_over(surface, bands[0], reach)
+        for model in self._models:
+            if (heights := model.on_grid(wide)) is not None:
+                surface = _lay_over(surface, heights, reach)
         # The wind blows over the water, not over the sea bed.
         if (sunken := surface < 0).any():
             surface[sunken & water()] = 0
@@ -78,9 +84,29 @@ class Elevation:
         return Ground(surface[inner], missing[inner].astype(np.float32))
 
 
-def _metres(file: RasterFile, values: np.ndarray, valid: BoolArray) -> FloatArray:
-    metres = np.where(valid, values, np.nan) * _METRES_PER_UNIT.get(file.unit.lower(), 1.0)
-    return np.where((metres > _LOWEST_LAND) & (metres < _HIGHEST_LAND), metres, np.nan)[None].astype(np.float32)
+class _RasterModel:
+    def __init__(self, file: RasterFile, crs: CRS) -> None:
+        self._file, self._crs = file, crs
+        self.extent, self.pixel = file.extent, file.pixel
+
+    def on_grid(self, grid: Grid) -> FloatArray | None:
+        resampling = Resampling.average if self.pixel < 0.7 * grid.step else Resampling.cubic
+        bands = self._file.warp(grid, self._crs, self._metres, resampling)
+        return None if bands is None else bands[0]
+
+    def _metres(self, values: np.ndarray, valid: BoolArray) -> FloatArray:
+        metres = np.where(valid, values, np.nan) * _METRES_PER_UNIT.get(self._file.unit.lower(), 1.0)
+        return np.where((metres > _LOWEST_LAND) & (metres < _HIGHEST_LAND), metres, np.nan)[None].astype(np.float32)
+
+
+def _open_model(source: ElevationSource, map_crs: CRS, crs: CRS, window: Bounds) -> _RasterModel | Contours:
+    if is_wasp_map(source.path):
+        return WaspLayers(source, map_crs, crs, window).contours()
+    if not is_raster(source.path):
+        return read_contours(source, crs, window)
+    file = RasterFile(source)
+    file.extent.require_plausible(window, crs)
+    return _RasterModel(file, crs)
 
 
 def _lay_over(lower: FloatArray, upper: FloatArray, reach: int) -> FloatArray:

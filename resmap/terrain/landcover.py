@@ -10,7 +10,7 @@ from pyproj import CRS
 from rasterio.warp import Resampling
 
 from resmap.arrays import BoolArray, Bounds, FloatArray
-from resmap.constants import MAX_ROUGHNESS, WATER_ROUGHNESS
+from resmap.constants import MAX_DISPLACEMENT, MAX_ROUGHNESS, WATER_ROUGHNESS
 from resmap.errors import InputError, listing
 from resmap.terrain.classes import load_table, plain_code
 from resmap.terrain.crs import move_geometries
@@ -19,17 +19,22 @@ from resmap.terrain.extent import Extent
 from resmap.terrain.grid import Grid
 from resmap.terrain.polygons import Polygons
 from resmap.terrain.rasters import RasterFile, is_raster
-from resmap.terrain.sources import LandcoverSource
+from resmap.terrain.sources import LandcoverSource, Source
 from resmap.terrain.vectors import POLYGONS, Features, VectorFile
+from resmap.terrain.wasp_layers import WaspLayers, is_wasp_map
 
+# From this roughness up, in m, the cover is forest or town.
+_TALL_ROUGHNESS = 0.5
 _LOG_WATER = np.float32(np.log(WATER_ROUGHNESS))
 
 
 class Cover(NamedTuple):
-    """Means over each pixel: ln z0, the share that is water, and the share that no layer describes."""
+    """Means over each pixel: ln z0, displacement in m, and the shares of water, of forest or town, and of no layer."""
 
     log_roughness: FloatArray
+    displacement: FloatArray
     water: FloatArray
+    tall: FloatArray
     unmapped: FloatArray
 
 
@@ -46,36 +51,51 @@ class Landcover:
         The roughness where no layer says anything, in m.
     """
 
-    def __init__(self, sources: Sequence[LandcoverSource], background: float, crs: CRS, window: Bounds) -> None:
+    def __init__(
+        self, sources: Sequence[LandcoverSource], background: float, map_crs: CRS, crs: CRS, window: Bounds
+    ) -> None:
         self.extents: list[Extent] = []
         self.notes: list[str] = []
-        self._background = _surface(np.array(background))
+        self._background = _surface(np.array(background), np.array(0.0))
         self._areas: list[_AreaLayer] = []
         self._elements: list[Elements] = []
         for source in sources:
+            if is_wasp_map(source.path):
+                self._add_wasp_map(source, WaspLayers(source, map_crs, crs, window))
+                continue
             file = RasterFile(source) if is_raster(source.path) else VectorFile(source)
             file.extent.require_plausible(window, crs)
             self.extents.append(file.extent)
             if isinstance(file, RasterFile):
                 self._areas.append(_RasterLayer(file, source, crs, window))
                 continue
-            features = file.read(crs, [name for name in (source.field, source.height_field) if name], window)
+            fields = filter(None, (source.field, source.height_field, source.displacement_field))
+            features = file.read(crs, list(fields), window)
             self.notes += features.notes()
             if source.kind:
                 self._elements.append(Elements.from_features(features, source))
             else:
                 self._areas.append(_polygon_layer(features, source, list(file.fields)))
 
+    def _add_wasp_map(self, source: LandcoverSource, layers: WaspLayers) -> None:
+        if keys := sorted(source.model_fields_set - set(Source.model_fields)):
+            raise InputError(f"{source.path}: a WAsP .map holds its own roughness. Remove the key {keys[0]}.")
+        # Its outer areas have no end, unless there is another layer below for them to hide.
+        polygons, roughness, notes = layers.roughness_areas(endless=not self._areas)
+        self._areas.append(Polygons(polygons, _surface(roughness, 0 * roughness).T))
+        self.extents.append(layers.extent)
+        self.notes += notes
+
     def cover(self, grid: Grid) -> Cover:
         if not self._elements:
             return self._paint(grid)
         wide = grid.padded(int(COUNTING_SQUARE / 2 / grid.step) + 1)
-        log_roughness, water, unmapped = self._paint(wide)
-        land = (1 - water).clip(0, 1)
+        cover = self._paint(wide)
+        land = (1 - cover.water).clip(0, 1)
         density = np.sum([elements.on_grid(wide) for elements in self._elements], axis=0)
-        on_land = ((log_roughness - water * _LOG_WATER) / np.maximum(land, 1e-3)).clip(_LOG_WATER, 2)
-        log_roughness += land * np.log1p(added_roughness(density, land, grid.step) / np.exp(on_land))
-        return Cover(*(field[wide.slices(grid)] for field in (log_roughness, water, unmapped)))
+        on_land = ((cover.log_roughness - cover.water * _LOG_WATER) / np.maximum(land, 1e-3)).clip(_LOG_WATER, 2)
+        cover.log_roughness[:] += land * np.log1p(added_roughness(density, land, grid.step) / np.exp(on_land))
+        return Cover(*(field[wide.slices(grid)] for field in cover))
 
     def water(self, grid: Grid) -> BoolArray:
         """The pixels that are mostly water."""
@@ -87,16 +107,18 @@ class Landcover:
         for layer in reversed(self._areas):
             layer.paint(grid, sums, uncovered)
         sums += self._background[:, None, None] * uncovered
-        return Cover(sums[0], sums[1], uncovered)
+        return Cover._make([*sums, uncovered])
 
 
-def _surface(roughness: FloatArray) -> FloatArray:
-    """What is averaged over a pixel, along a new first axis: ln z0, and 1 for water."""
-    return np.array([np.log(np.maximum(roughness, WATER_ROUGHNESS)), roughness <= WATER_ROUGHNESS * 1.001], np.float32)
+def _surface(roughness: FloatArray, displacement: FloatArray) -> FloatArray:
+    """The fields of `Cover` but the last, along a new first axis."""
+    is_water, is_tall = roughness <= WATER_ROUGHNESS * 1.001, (roughness >= _TALL_ROUGHNESS) | (displacement > 0)
+    return np.array([np.log(np.maximum(roughness, WATER_ROUGHNESS)), displacement, is_water, is_tall], np.float32)
 
 
 def _polygon_layer(features: Features, source: LandcoverSource, fields: list[str]) -> Polygons:
     features.require({POLYGONS}, 'For lines or points, set kind = "hedges", "trees" or "farms", and their height.')
+    displacement = np.zeros(len(features.geometries))
     if source.z0 is not None:
         roughness = np.full(len(features.geometries), source.z0)
     elif source.field is None:
@@ -111,13 +133,23 @@ def _polygon_layer(features: Features, source: LandcoverSource, fields: list[str
         table = load_table(source.table, source.field)
         codes = np.array([plain_code(code) for code in features.attributes[source.field].tolist()], str)
         distinct, which = np.unique(codes, return_inverse=True)
-        roughness = table.look_up(distinct)[which]
+        roughness, displacement = table.look_up(distinct)[:, which]
         if (unknown := np.isnan(roughness)).any():
             areas = np.bincount(which, shapely.area(features.geometries))
-            raise table.unknown_codes(source.path, {distinct[i]: areas[i] for i in np.unique(which[unknown])})
+            raise table.unknown_codes(source.path, {distinct[i]: float(areas[i]) for i in np.unique(which[unknown])})
+    if source.displacement is not None:
+        displacement[:] = source.displacement
+    if source.displacement_field:
+        given = features.numbers(source.displacement_field)
+        displacement = np.where(np.isnan(given), displacement, given)
+        if len(wrong := displacement[(displacement < 0) | (displacement > MAX_DISPLACEMENT)]):
+            raise InputError(
+                f"{source.path}: field '{source.displacement_field}' holds {wrong[0]:g}. "
+                f"Give displacement heights in metres, from 0 to {MAX_DISPLACEMENT:g}."
+            )
     # Where polygons overlap the rougher wins, whatever their order in the file.
-    order = np.argsort(-roughness, kind="stable")
-    return Polygons(features.geometries[order], _surface(roughness[order]).T)
+    order = np.lexsort((-displacement, -roughness))
+    return Polygons(features.geometries[order], _surface(roughness[order], displacement[order]).T)
 
 
 def _require_lengths(source: LandcoverSource, values: FloatArray, are_integers: bool) -> None:
@@ -134,8 +166,8 @@ class _RasterLayer:
     """Class codes, roughness lengths, or with `z0` a mask in which 0 is outside."""
 
     def __init__(self, file: RasterFile, source: LandcoverSource, crs: CRS, window: Bounds) -> None:
-        if source.kind:
-            raise InputError(f"{source.path}: is a raster, but {source.kind} must be a vector layer. Remove kind.")
+        if keys := sorted(source.model_fields_set & {"kind", "displacement_field"}):
+            raise InputError(f"{source.path}: is a raster, but the key {keys[0]} is for vector layers. Remove it.")
         self._file, self._source, self._crs, self._window = file, source, crs, window
         self._table = load_table(source.table) if source.table else None
 
@@ -148,29 +180,31 @@ class _RasterLayer:
             uncovered -= share
 
     def _convert(self, values: np.ndarray, valid: BoolArray) -> FloatArray:
-        roughness, valid = self._roughness(values, valid)
+        (roughness, displacement), valid = self._lengths(values, valid)
         if np.isnan(roughness).any():
             raise self._unknown_codes(Counter(values[valid][np.isnan(roughness)].tolist()))
-        surface = _surface(roughness)
+        if self._source.displacement is not None:
+            displacement = np.full_like(displacement, self._source.displacement)
+        surface = _surface(roughness, displacement)
         bands = np.zeros((1 + len(surface), *values.shape), np.float32)
         bands[0] = valid
         bands[1:, valid] = surface
         return bands
 
-    def _roughness(self, values: np.ndarray, valid: BoolArray) -> tuple[FloatArray, BoolArray]:
-        """The roughness of the pixels that say something, and which those are."""
+    def _lengths(self, values: np.ndarray, valid: BoolArray) -> tuple[FloatArray, BoolArray]:
+        """Roughness and displacement of the pixels that say something, and which those are."""
         source, table = self._source, self._table
         if source.z0 is not None:
             valid = valid & (values != 0)
-            return np.full(np.count_nonzero(valid), source.z0), valid
+            return np.outer([source.z0, 0], np.ones(np.count_nonzero(valid))), valid
         # Water is often written as 0 in a file that also declares 0 to be nodata.
-        if source.nodata != 0 and (table is None or "0" in table.roughness):
+        if source.nodata != 0 and (table is None or "0" in table.classes):
             valid = valid | (values == 0)
         if table is None:
             _require_lengths(source, values[valid], self._file.is_integer)
-            return values[valid], valid
+            return np.outer([1, 0], values[valid]), valid
         codes = np.unique(values[valid])
-        return table.look_up(codes)[np.searchsorted(codes, values[valid])], valid
+        return table.look_up(codes)[:, np.searchsorted(codes, values[valid])], valid
 
     def _unknown_codes(self, seen: Counter[float]) -> InputError:
         """Go through the whole window, so that one message lists them all."""
@@ -179,7 +213,7 @@ class _RasterLayer:
         counts: Counter[float] = Counter()
         if window := file.window(self._window, self._crs):
             for values, valid in file.read_in_strips(window):
-                roughness, valid = self._roughness(values, valid)
+                (roughness, _), valid = self._lengths(values, valid)
                 codes, pixels = np.unique(values[valid][np.isnan(roughness)], return_counts=True)
                 counts.update(dict(zip(codes.tolist(), pixels.tolist(), strict=True)))
         middle = move_geometries(

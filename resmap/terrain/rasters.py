@@ -20,6 +20,7 @@ from rasterio.windows import Window
 
 from resmap.arrays import BoolArray, Bounds, FloatArray
 from resmap.errors import InputError
+from resmap.formats.surfer import SurferGrid, is_text_grid, read_surfer_grid
 from resmap.formats.text import require_file
 from resmap.terrain.crs import longitude_latitude, metres_per_unit, move_bounds
 from resmap.terrain.extent import Extent
@@ -52,6 +53,7 @@ class RasterFile:
     def __init__(self, source: Source) -> None:
         require_file(source.path)
         self.source = source
+        self._copy = _geotiff_of(read_surfer_grid(source.path)) if is_text_grid(source.path) else None
         with (
             warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning),
             self._open() as dataset,
@@ -173,7 +175,7 @@ class RasterFile:
     @contextmanager
     def _open(self) -> Iterator[rasterio.DatasetReader]:
         try:
-            with rasterio.open(self.source.path) as dataset:
+            with self._copy.open() if self._copy else rasterio.open(self.source.path) as dataset:
                 yield dataset
         except RasterioError as error:
             cause = "its format is not recognised" if "not recognized" in str(error) else "it is damaged or cut off"
@@ -181,6 +183,19 @@ class RasterFile:
                 f"{self.source.path}: cannot be read as a raster: {cause}. "
                 "Check that it opens in QGIS, and save it again as a GeoTIFF."
             ) from error
+
+
+def _geotiff_of(grid: SurferGrid) -> MemoryFile:
+    """GDAL reads text grids too, but slowly by window, and cannot say on which line one is broken."""
+    across, down = grid.x[1] - grid.x[0], grid.y[1] - grid.y[0]
+    transform = Affine(across, 0, grid.x[0] - across / 2, 0, down, grid.y[0] - down / 2)
+    # The file has no data type, and whole numbers in it may be class codes.
+    is_whole = (grid.values % 1 == 0).all() and np.abs(grid.values).max() < 2**31
+    values = grid.values.astype(np.int32 if is_whole else np.float32)
+    memory = MemoryFile()
+    with memory.open("GTiff", len(grid.x), len(grid.y), 1, transform=transform, dtype=values.dtype) as dataset:
+        dataset.write(values, 1)
+    return memory
 
 
 def _apply(transform: Affine, x: "FloatArray | float", y: "FloatArray | float") -> tuple[FloatArray, FloatArray]:

@@ -10,12 +10,13 @@ from resmap.arrays import FloatArray
 class Triangulated:
     """Linear over the triangles between the points; beyond them, as at the nearest place on their outline.
 
-    It passes through every value, never leaves their range, and has no steps.
+    It passes through every value, never leaves their range, and has no steps. A point's value may be a row of several.
     """
 
     def __init__(self, points: FloatArray, values: FloatArray) -> None:
         points, which = np.unique(points, axis=0, return_inverse=True)
-        self._values = np.bincount(which.ravel(), values) / np.bincount(which.ravel())
+        self._values = np.zeros((len(points), *values.shape[1:]))
+        np.add.at(self._values, which.ravel(), (values.T / np.bincount(which.ravel())[which.ravel()]).T)
         self._origin = points.mean(axis=0)
         self._points = points - self._origin
         self._inside: LinearNDInterpolator | None = None
@@ -30,18 +31,18 @@ class Triangulated:
 
     def at(self, x: FloatArray, y: FloatArray) -> FloatArray:
         places = np.column_stack([x, y]) - self._origin
-        values = self._inside(places) if self._inside else np.full(len(places), np.nan)
-        if (outside := np.isnan(values)).any():
+        values = self._inside(places) if self._inside else np.full((len(places), *self._values.shape[1:]), np.nan)
+        if (outside := np.isnan(values).reshape(len(places), -1)[:, 0]).any():
             values[outside] = self._on_outline(*places[outside].T)
         return values
 
     def _on_outline(self, x: FloatArray, y: FloatArray) -> FloatArray:
-        values, least = np.empty(len(x)), np.full(len(x), np.inf)
-        for start, end in self._edges:
+        nearest, share, least = np.zeros(len(x), int), np.zeros(len(x)), np.full(len(x), np.inf)
+        for edge, (start, end) in enumerate(self._edges):
             (x0, y0), (dx, dy) = self._points[start], self._points[end] - self._points[start]
             along = (((x - x0) * dx + (y - y0) * dy) / max(dx * dx + dy * dy, 1e-12)).clip(0, 1)
             distance = (x - x0 - along * dx) ** 2 + (y - y0 - along * dy) ** 2
             nearer = distance < least
-            least[nearer] = distance[nearer]
-            values[nearer] = self._values[start] + along[nearer] * (self._values[end] - self._values[start])
-        return values
+            nearest[nearer], share[nearer], least[nearer] = edge, along[nearer], distance[nearer]
+        starts, ends = self._values[self._edges[nearest].T]
+        return starts + (share * (ends - starts).T).T

@@ -14,7 +14,7 @@ from pydantic import (
 )
 from pyproj import CRS
 
-from resmap.constants import MAX_ROUGHNESS
+from resmap.constants import MAX_DISPLACEMENT, MAX_ROUGHNESS
 from resmap.errors import InputError, suggest
 from resmap.terrain.classes import BUILT_IN_TABLES
 from resmap.terrain.crs import parse_crs
@@ -67,7 +67,7 @@ class FileKeys(Section):
     nodata: Number | None = None
     credit: str | None = None
 
-    def at(self, path: Path) -> "Source":
+    def source(self, path: Path) -> "Source":
         return Source.model_construct(path=path, **{key: getattr(self, key) for key in FileKeys.model_fields})
 
 
@@ -88,12 +88,20 @@ class Source(FileKeys):
         return crs
 
 
+class ElevationSource(Source):
+    """A raster, a WAsP .map, or contour lines with their height in `field`."""
+
+    field: str | None = None
+
+
 class LandcoverSource(Source):
     """Areas with a roughness, or with `kind`, objects that add to the roughness around them."""
 
     z0: Roughness | None = None
     field: str | None = None
     table: Annotated[str | Path, BeforeValidator(_resolve_table)] | None = None
+    displacement: Annotated[Number, Field(ge=0, le=MAX_DISPLACEMENT)] | None = None
+    displacement_field: str | None = None
     kind: Literal["hedges", "trees", "farms"] | None = None
     height: Annotated[Number, Field(gt=0, le=200)] | None = None
     height_field: str | None = None
@@ -102,7 +110,7 @@ class LandcoverSource(Source):
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
-        for_areas = sorted(self.model_fields_set & {"z0", "field", "table"})
+        for_areas = sorted(self.model_fields_set & {"z0", "field", "table", "displacement", "displacement_field"})
         for_objects = sorted(self.model_fields_set & {"height", "height_field", "width", "porosity"})
         if self.kind is None and for_objects:
             raise ValueError(f'{for_objects[0]} needs kind = "hedges", "trees" or "farms"')
@@ -110,6 +118,6 @@ class LandcoverSource(Source):
             raise ValueError(f"{self.kind} take their roughness from their height. Remove {for_areas[0]}")
         if self.kind and self.height is None and self.height_field is None:
             raise ValueError(f"{self.kind} need height (in m) or height_field")
-        if self.z0 is not None and len(for_areas) > 1:
-            raise ValueError(f"z0 gives the whole layer one roughness. Remove it, or remove {for_areas[0]}")
+        if self.z0 is not None and (self.field or self.table):
+            raise ValueError("z0 gives the whole layer one roughness. Remove it, or remove field and table")
         return self

@@ -1,6 +1,7 @@
 """Reading vector files: chosen features, repaired and moved into the wanted CRS."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +13,7 @@ from pyproj import CRS
 
 from resmap.arrays import Bounds, FloatArray, Geometries, IntArray
 from resmap.errors import InputError, listing, suggest
-from resmap.formats.tables import parse_number
+from resmap.formats.tables import find_column, parse_number
 from resmap.formats.text import require_file
 from resmap.terrain.crs import move_bounds, move_geometries
 from resmap.terrain.extent import Extent
@@ -45,6 +46,17 @@ class Features:
             return values.astype(float)
         return np.array([parse_number(str(value)) for value in values])
 
+    def texts(self, field: str) -> list[str]:
+        """A field as text: empty where it is, and without a whole number's ".0"."""
+        return [
+            ""
+            if value is None or value != value
+            else f"{value:.15g}"
+            if isinstance(value, float)
+            else str(value).strip()
+            for value in self.attributes[field].tolist()
+        ]
+
     def notes(self) -> list[str]:
         return [f"{self.source.path}: {self.repaired} invalid geometries were repaired."] if self.repaired else []
 
@@ -74,10 +86,15 @@ class VectorFile:
         hint = suggest(name, self.fields) if self.fields else "It has no fields at all."
         raise InputError(f"{self.source.path}: has no field '{name}'. {hint}")
 
-    def read(self, crs: CRS, fields: list[str], window: Bounds | None = None) -> Features:
+    def first_field(self, names: Sequence[str]) -> str | None:
+        """The first of the usual names for something that the file has."""
+        column = find_column(list(self.fields), names)
+        return None if column is None else list(self.fields)[column]
+
+    def read(self, crs: CRS, fields: list[str], window: Bounds | None = None, keep_z: bool = False) -> Features:
         """The features that pass the source's filter, in `crs`; only those in the window, if given."""
         box = move_bounds(window, crs, self.crs) if window else None
-        shapes, values = self._read_raw([self.field(name) for name in fields], box)
+        shapes, values = self._read_raw([self.field(name) for name in fields], box, keep_z=keep_z)
         if self.source.where and not len(shapes) and not (box and len(self._read_raw([], None, most=1)[0])):
             raise InputError(f'{self.source.path}: no feature matches where = "{self.source.where}". Correct it.')
         invalid = ~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)
@@ -98,7 +115,7 @@ class VectorFile:
         return Features(self.source, parts, attributes, int(invalid.sum()))
 
     def _read_raw(
-        self, fields: list[str], box: Bounds | None, most: int | None = None
+        self, fields: list[str], box: Bounds | None, most: int | None = None, keep_z: bool = False
     ) -> tuple[Geometries, dict[str, Any]]:
         source = self.source
         try:
@@ -113,7 +130,7 @@ class VectorFile:
                     columns=None if source.where else fields,
                     where=source.where,
                     bbox=box,
-                    force_2d=True,
+                    force_2d=not keep_z,
                     max_features=most,
                 )
         except (DataSourceError, DataLayerError, ValueError) as error:

@@ -13,11 +13,10 @@ import numpy as np
 
 from resmap.arrays import FloatArray
 from resmap.constants import WATER_ROUGHNESS
-from resmap.wind import drag_law, weibull
 from resmap.wind.climate import STANDARD_HEIGHTS, GeneralisedClimate
 from resmap.wind.drag_law import DANISH_CORIOLIS
-from resmap.wind.rose import turned
-from resmap.wind.stability import mean_profile, spread_profile
+from resmap.wind.generalise import FreeWind
+from resmap.wind.rose import Rose
 
 #: Roughness length of classes 0 to 3, in m (table 2.1).
 CLASS_ROUGHNESSES = (WATER_ROUGHNESS, 0.01, 0.05, 0.3)
@@ -48,46 +47,36 @@ def denmark_1980() -> GeneralisedClimate:
     """Eight sectors over the atlas's four roughness classes, at the standard heights."""
     water, open_land, farmland, closed_land = CLASS_ROUGHNESSES
 
-    # The sea is less stable than the land. The printed sectors say by how much, for the other five.
-    sea_scale, sea_shape = _from_farmland(water)
-    sea_scale *= _CLASS_0_SCALE.sum() / sea_scale[_SEA_SECTORS].sum()
-    sea_shape *= _CLASS_0_SHAPE.sum() / sea_shape[_SEA_SECTORS].sum()
-    sea_scale[_SEA_SECTORS], sea_shape[_SEA_SECTORS] = _CLASS_0_SCALE, _CLASS_0_SHAPE
+    class_2 = Rose(_FREQUENCY[2], _CLASS_2_SCALE, _CLASS_2_SHAPE)
+    above_farmland = FreeWind.above(class_2, 25.0, farmland, DANISH_CORIOLIS)
 
-    scale, shape = zip(
-        _at_standard_heights(sea_scale, sea_shape, 25.0, water),
-        _at_standard_heights(_CLASS_1_SCALE, _CLASS_1_SHAPE, 9.0, open_land),
-        _at_standard_heights(_CLASS_2_SCALE, _CLASS_2_SHAPE, 25.0, farmland),
-        _at_standard_heights(*_from_farmland(closed_land), 25.0, closed_land),
-        strict=True,
+    # The printed sea sectors say how far the drag law is off for the other five.
+    sea = above_farmland.rose_at(25.0, water)
+    for derived, printed in ((sea.scale, _CLASS_0_SCALE), (sea.shape, _CLASS_0_SHAPE)):
+        derived *= printed.sum() / derived[_SEA_SECTORS].sum()
+        derived[_SEA_SECTORS] = printed
+
+    _, scale, shape = np.stack(
+        [
+            _at_standard_heights(sea, 25.0, water),
+            _at_standard_heights(Rose(_FREQUENCY[1], _CLASS_1_SCALE, _CLASS_1_SHAPE), 9.0, open_land),
+            _at_standard_heights(class_2, 25.0, farmland),
+            _at_standard_heights(above_farmland.rose_at(25.0, closed_land), 25.0, closed_land),
+        ],
+        axis=1,
     )
     return GeneralisedClimate(
         roughnesses=np.array(CLASS_ROUGHNESSES),
         heights=STANDARD_HEIGHTS,
         frequency=_FREQUENCY / _FREQUENCY.sum(axis=1, keepdims=True),
-        scale=np.stack(scale),
-        shape=np.stack(shape),
+        scale=scale,
+        shape=shape,
         description="Derived from Petersen, Troen and Frandsen (1980), Vindatlas for Danmark, Risø",
         location=(10.5, 56.0),
     )
 
 
-def _from_farmland(roughness: float) -> tuple[FloatArray, FloatArray]:
-    """A and k at 25 m over another roughness, by the drag law from class 2."""
-    farmland = CLASS_ROUGHNESSES[2]
-    moved = drag_law.neutral_transfer(_CLASS_2_SCALE, 25.0, farmland, roughness, DANISH_CORIOLIS)
-    before, after = (
-        drag_law.surface_angle(speed / drag_law.log_profile(1.0, 25.0, z0), z0, DANISH_CORIOLIS)
-        for speed, z0 in ((_CLASS_2_SCALE, farmland), (moved, roughness))
-    )
-    _, scale, shape = turned(_FREQUENCY[2], moved, _CLASS_2_SHAPE, after - before)
-    return scale, shape
-
-
-def _at_standard_heights(
-    scale: FloatArray, shape: FloatArray, height: float, roughness: float
-) -> tuple[FloatArray, FloatArray]:
-    heights = STANDARD_HEIGHTS[:, None]
-    mean = weibull.mean_speed(scale, shape) * mean_profile(heights, roughness) / mean_profile(height, roughness)
-    spread = spread_profile(heights, roughness) / spread_profile(height, roughness)
-    return weibull.fit_moments(mean, mean**2 + weibull.variance(scale, shape) * spread**2, order=2)
+def _at_standard_heights(rose: Rose, height: float, roughness: float) -> FloatArray:
+    """As (3, height, sector)."""
+    free = FreeWind.above(rose, height, roughness, DANISH_CORIOLIS)
+    return np.stack([free.rose_at(standard, roughness, turning=None) for standard in STANDARD_HEIGHTS], axis=1)

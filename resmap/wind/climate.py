@@ -7,11 +7,12 @@ import numpy as np
 from resmap.arrays import FloatArray
 from resmap.constants import MAX_ROUGHNESS, WATER_ROUGHNESS
 from resmap.wind.drag_law import DANISH_CORIOLIS, neutral_transfer
+from resmap.wind.rose import Rose, resectored
 
 STANDARD_HEIGHTS = np.array([10.0, 25.0, 50.0, 100.0, 200.0])
 
 _FILLED_ROUGHNESSES = np.geomspace(WATER_ROUGHNESS, MAX_ROUGHNESS, 25)
-_FILLED_HEIGHTS = np.array([2.0, 5.0, *STANDARD_HEIGHTS, 400.0])
+_FILLED_HEIGHTS = np.array([0.25, 1.0, 2.0, 5.0, *STANDARD_HEIGHTS, 400.0])
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,12 @@ class GeneralisedClimate:
     @property
     def sectors(self) -> int:
         return int(self.frequency.shape[1])
+
+    def with_sectors(self, sectors: int) -> "GeneralisedClimate":
+        if sectors == self.sectors:
+            return self
+        rose = resectored(Rose(self.frequency[:, None], self.scale, self.shape), sectors)
+        return replace(self, frequency=rose.frequency[:, 0], scale=rose.scale, shape=rose.shape)
 
     def filled(self) -> "GeneralisedClimate":
         """The same climate with rows added, so that interpolating in ln z0 and ln z serves any site.

@@ -16,6 +16,11 @@ _A, _B = 1.8, 4.5
 DANISH_CORIOLIS = 1.21e-4
 
 
+def coriolis_parameter(latitude: float) -> float:
+    """f = 2Ω sin(latitude), in 1/s. The drag law fails near the equator, so within 10° that of 10° is taken."""
+    return float(np.copysign(2 * 7.2921e-5 * np.sin(np.radians(max(abs(latitude), 10.0))), latitude))
+
+
 def log_profile(friction_velocity: ArrayLike, height: ArrayLike, roughness: ArrayLike) -> FloatArray:
     """U = (u*/κ) ln(z/z0), in m/s."""
     return np.multiply(friction_velocity, np.log(np.divide(height, roughness))) / VON_KARMAN

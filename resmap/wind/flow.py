@@ -1,24 +1,29 @@
 """The flow model as a whole: what the terrain around each site does to each sector's wind."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from resmap.arrays import FloatArray
 from resmap.wind.climate import GeneralisedClimate
-from resmap.wind.hills import hill_effects, survey
+from resmap.wind.displacement import effective_height, sector_displacement
+from resmap.wind.hills import Relief, hill_effects, survey
 from resmap.wind.local_wind import SectorWind, sector_wind
-from resmap.wind.pyramid import Pyramid, Sites
+from resmap.wind.pyramid import Level, Pyramid, Sites
 from resmap.wind.roughness_change import roughness_effects
-from resmap.wind.upwind import ring_means
+from resmap.wind.upwind import RING_EDGES, ring_means
+
+# The rings whose ground shapes the profile that meets a hill or an obstacle.
+_NEAR_RINGS = int(np.searchsorted(RING_EDGES, 1500.0))
 
 
 @dataclass(frozen=True)
 class Surroundings:
-    """The terrain out to the model's reach: ln z0, and elevation in m unless the ground is flat."""
+    """The terrain out to the model's reach: ln z0, then elevation and displacement height in m, if any."""
 
     log_roughness: Pyramid
     elevation: Pyramid | None = None
+    displacement: Level | None = None
 
 
 @dataclass(frozen=True)
@@ -27,39 +32,63 @@ class Flow:
 
     Attributes
     ----------
-    heights
-        Above ground, in m, as (height, 1, 1).
     ground
         Elevation in m, by site. NaN where it is unknown, and then so are the hill's effects.
-    log_roughness
-        Mesoscale ln z0, as (sector, site).
+    rings
+        Mean ln z0 upwind, as (ring, sector, site).
+    log_roughness, displacement
+        Mesoscale ln z0, and displacement height in m, as (sector, site).
+    heights
+        Above the displacement height, in m, broadcastable to (height, sector, site).
     roughness_speedup, hill_speedup, turning
         As (height, sector, site). Speed-ups are factors; turning is in degrees, clockwise.
     """
 
-    heights: FloatArray
     ground: FloatArray
+    rings: FloatArray
     log_roughness: FloatArray
+    displacement: FloatArray
+    heights: FloatArray
     roughness_speedup: FloatArray
     hill_speedup: FloatArray
     turning: FloatArray
 
+    @property
+    def near_roughness(self) -> FloatArray:
+        """z0 within about 1.5 km, in m, as (sector, site)."""
+        return np.exp(self.rings[:_NEAR_RINGS].mean(axis=0))
+
     def wind(self, climate: GeneralisedClimate) -> SectorWind:
-        """The sites' wind under a filled climate."""
+        """The sites' wind under a filled climate, before hills turn it from one sector into another."""
         return sector_wind(climate, self.log_roughness, self.heights, self.roughness_speedup * self.hill_speedup)
 
 
 def flow_at(surroundings: Surroundings, sites: Sites, heights: FloatArray, sectors: int) -> Flow:
-    """Run the roughness and hill models at each of the heights, in m above ground."""
-    stacked = heights[:, None, None]
+    """Run the models at heights in m above ground: (height,) for all sites alike, or (height, site)."""
+    lifted = heights.reshape(len(heights), 1, -1).astype(np.float32)
+    displacement = np.zeros((sectors, len(sites)), np.float32)
+    if surroundings.displacement is not None:
+        displacement = sector_displacement(surroundings.displacement, sites, sectors)
+        lifted = effective_height(lifted, displacement)
     rings = ring_means(surroundings.log_roughness, sites, sectors)
-    log_roughness, roughness_speedup = roughness_effects(rings, stacked)
+    log_roughness, roughness_speedup = roughness_effects(rings, lifted)
     if surroundings.elevation is None:
         ground = np.zeros(len(sites), np.float32)
         hill_speedup, turning = np.ones_like(roughness_speedup), np.zeros_like(roughness_speedup)
     else:
         relief = survey(surroundings.elevation, sites)
         ground = relief.ground
-        hill_speedup, turning = hill_effects(relief, heights, log_roughness)
+        hill_speedup, turning = _hills(relief, heights, rings[:_NEAR_RINGS].mean(axis=0))
         hill_speedup[..., np.isnan(ground)] = np.nan
-    return Flow(stacked, ground, log_roughness, roughness_speedup, hill_speedup, turning)
+    return Flow(ground, rings, log_roughness, displacement, lifted, roughness_speedup, hill_speedup, turning)
+
+
+def _hills(relief: Relief, heights: FloatArray, log_roughness: FloatArray) -> tuple[FloatArray, FloatArray]:
+    if heights.ndim == 1:
+        return hill_effects(relief, heights, log_roughness)
+    effects = np.empty((2, len(heights), *log_roughness.shape), np.float32)
+    for own in np.unique(heights, axis=1).T:
+        alike = np.flatnonzero((own == heights.T).all(axis=1))
+        part = replace(relief, harmonics=relief.harmonics.take(alike, axis=-1))
+        effects[..., alike] = hill_effects(part, own, log_roughness.take(alike, axis=-1))
+    return effects[0], effects[1]

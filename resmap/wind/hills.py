@@ -25,6 +25,9 @@ _PIXEL_PER_RADIUS = 0.4
 # Within this many pixels, linear interpolation would put a false crease under the site.
 _CUBIC_PIXELS = 3.0
 _LOG_ROUGHNESSES = np.log([WATER_ROUGHNESS, 0.003, 0.03, 0.1, 0.4, 1.5, MAX_ROUGHNESS]).astype(np.float32)
+# Chosen against WAsP's speed-ups at Canela; see docs/validation.md.
+_OUTER_LAYER = 1.5
+_BOUNDARY_LAYER = 1000.0  # m
 #: Linear theory knows no separation, and would let the wind reverse behind a cliff.
 LEAST_SPEEDUP = 0.2
 
@@ -32,8 +35,9 @@ LEAST_SPEEDUP = 0.2
 def response(wavenumber: FloatArray, height: float, roughness: float) -> FloatArray:
     """Relative change of speed per metre of amplitude, on the crest of ridges across the wind.
 
-    Potential flow, K·exp(−Kz), amplified by the shear between the height and the ridges' own
-    scale L = 1/K. The amplification stops growing inside the inner layer of depth l.
+    Potential flow, K·exp(−Kz), amplified by the shear between the height and the outer layer, whose
+    wind sets the pressure. That lies at 1.5 L for ridges of scale L = 1/K, but not above the boundary
+    layer. The amplification stops growing inside the inner layer of depth l.
 
     Parameters
     ----------
@@ -48,7 +52,8 @@ def response(wavenumber: FloatArray, height: float, roughness: float) -> FloatAr
     """
     length = 1 / wavenumber
     inner_layer = 0.3 * roughness * (length / roughness) ** 0.67
-    outer = np.log(np.maximum(length, height) / roughness)
+    outer_layer = np.minimum(_OUTER_LAYER * length, _BOUNDARY_LAYER)
+    outer = np.log(np.maximum(outer_layer, height) / roughness)
     inner = np.log(np.maximum(inner_layer, height) / roughness)
     shear = np.maximum(outer, 1.0) / np.maximum(inner, 1.0)
     return wavenumber * np.exp(-wavenumber * height) * shear**2
@@ -94,7 +99,7 @@ def hill_effects(relief: Relief, heights: FloatArray, log_roughness: FloatArray)
     heights
         Above ground, in m.
     log_roughness
-        The sectors' mesoscale ln z0, as (sector, site).
+        ln z0 of the ground just upwind, as (sector, site).
     """
     weights = np.stack([_ring_weights(relief.pixel, float(height)) for height in heights])
     speedup = np.empty((len(heights), *log_roughness.shape), np.float32)

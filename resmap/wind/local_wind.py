@@ -9,6 +9,7 @@ from scipy.special import gamma
 from resmap.arrays import FloatArray
 from resmap.jit import inlined, kernel
 from resmap.wind.climate import GeneralisedClimate
+from resmap.wind.rose import Rose, turned
 from resmap.wind.weibull import SHAPE_RANGE, fit_moments
 
 _STEPS = 4096
@@ -34,6 +35,11 @@ class SectorWind:
         scale, shape = np.empty((2, heights, sites), np.float32)
         _combine(self.frequency, self.scale, self.shape, _GAMMAS, _INVERSE_SHAPES, scale, shape)
         return scale, shape
+
+    def roses(self, turning: FloatArray) -> Rose:
+        """As (height, site, sector), after hills have turned each sector's wind `turning` degrees."""
+        frequency, scale, shape, angle = np.moveaxis(np.array([self.frequency, self.scale, self.shape, turning]), 2, -1)
+        return turned(Rose(frequency, scale, shape), angle)
 
 
 def sector_wind(

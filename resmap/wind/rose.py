@@ -1,9 +1,19 @@
 """Direction sectors, and moving wind from one to another."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from resmap.arrays import FloatArray
 from resmap.wind import weibull
+
+
+class Rose(NamedTuple):
+    """Frequency, Weibull A and Weibull k, with the sector as the last axis."""
+
+    frequency: FloatArray
+    scale: FloatArray
+    shape: FloatArray
 
 
 def sector_directions(sectors: int) -> FloatArray:
@@ -27,10 +37,27 @@ def overlap(directions: FloatArray, width: float, sectors: int) -> FloatArray:
     return np.asarray(inside) / width
 
 
-def turned(
-    frequency: FloatArray, scale: FloatArray, shape: FloatArray, angle: FloatArray
-) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """Frequency, A and k by sector after each sector's wind has turned `angle` degrees clockwise."""
-    sectors = len(frequency)
-    arriving = (frequency[:, None] * overlap(sector_directions(sectors) + angle, 360 / sectors, sectors)).T
-    return arriving.sum(axis=1), *weibull.combine(arriving, scale, shape)
+def turned(rose: Rose, angle: FloatArray) -> Rose:
+    """The rose after each sector's wind has turned `angle` degrees clockwise."""
+    shift = np.nan_to_num(angle) * rose.frequency.shape[-1] / 360
+    moments, arriving = _moments(rose), np.zeros((3, *rose.frequency.shape))
+    for steps in range(int(np.floor(shift.min())), int(np.ceil(shift.max())) + 1):
+        arriving += np.roll(moments * (1 - np.abs(shift - steps)).clip(0), steps, axis=-1)
+    return _from_moments(arriving, moments)
+
+
+def resectored(rose: Rose, sectors: int) -> Rose:
+    """The same wind in another number of sectors."""
+    own, moments = rose.frequency.shape[-1], _moments(rose)
+    return _from_moments(moments @ overlap(sector_directions(own), 360 / own, sectors), moments)
+
+
+def _moments(rose: Rose) -> FloatArray:
+    """Each sector's part of the time, of the mean speed and of the mean cube."""
+    return np.array([rose.frequency * weibull.moment(rose.scale, rose.shape, order) for order in (0, 1, 3)], float)
+
+
+def _from_moments(moments: FloatArray, whole: FloatArray) -> Rose:
+    # A trace of all the wind keeps A and k defined in a sector that none reaches.
+    frequency, mean, cube = moments + 1e-15 * whole.sum(axis=-1, keepdims=True)
+    return Rose(moments[0], *weibull.fit_moments(mean / frequency, cube / frequency, order=3))

@@ -41,7 +41,12 @@ def variance(scale: ArrayLike, shape: ArrayLike) -> FloatArray:
 
 def power_density(scale: ArrayLike, shape: ArrayLike, air_density: float = STANDARD_AIR_DENSITY) -> FloatArray:
     """Mean power of the wind through a square metre, in W/m², for air of `air_density` kg/m³."""
-    return 0.5 * air_density * moment(scale, shape, order=3)
+    return power_of(moment(scale, shape, order=3), air_density)
+
+
+def power_of(mean_cube: ArrayLike, air_density: float = STANDARD_AIR_DENSITY) -> FloatArray:
+    """The power density, in W/m², of any wind with this mean of its speed cubed."""
+    return np.multiply(0.5 * air_density, mean_cube)
 
 
 def fit_moments(mean: ArrayLike, higher: ArrayLike, order: int) -> tuple[FloatArray, FloatArray]:

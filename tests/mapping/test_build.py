@@ -124,7 +124,7 @@ def test_someone_elses_folder_is_not_replaced(world, name):
         ({"climate": {"builtin": "denmark-1980", "heights": [9]}}, "Move it to the top of the file"),
         ({"divisions": {"municipalty": {}}}, "Did you mean 'municipality'?"),
         ({"divisions": {"county": {"path": "a"}}}, "'name_field' is missing in [divisions.county]"),
-        ({"climate": None}, "the key 'climate' is missing"),
+        ({"climate": None}, "the section [climate] is missing"),
         ({"area": None}, "the section [area] is missing"),
         ({"climate": {"builtin": "denmark"}}, "Did you mean 'denmark-1980'?"),
         ({"climate": {"path": "climat.lib"}}, "climat.lib: no such file. Did you mean 'climate.lib'?"),

@@ -84,7 +84,7 @@ def test_tables(world, table, code, roughness):
 def test_built_in_roughnesses_are_dtus(shared, table, file):
     with (shared / "reference/landcover_tables" / file).open() as stream:
         published = {row["code"]: float(row["z0_m"]) for row in csv.DictReader(stream) if row["code"] != "0"}
-    assert load_table(table).roughness == published
+    assert {code: z0 for code, (z0, _) in load_table(table).classes.items()} == published
 
 
 def test_raster_in_degrees_gives_the_map_of_its_polygons(world):

@@ -1,0 +1,75 @@
+"""WAsP's .rsf and .wrg: one fixed-width line for each point, for wind-farm programs."""
+
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from resmap.arrays import FloatArray
+from resmap.wind import weibull
+
+
+@dataclass(frozen=True)
+class ResourcePoints:
+    """Places in m, and their wind by sector as (point, sector), without the regional correction."""
+
+    x: FloatArray
+    y: FloatArray
+    ground: FloatArray
+    height: FloatArray
+    correction: FloatArray
+    frequency: FloatArray
+    scale: FloatArray
+    shape: FloatArray
+
+
+def grid_header(columns: int, rows: int, west: float, south: float, spacing: float) -> str:
+    """The line that makes a .rsf a .wrg. `west` and `south` are those of the first point."""
+    return f"{columns} {rows} {west:.1f} {south:.1f} {spacing:g}\n"
+
+
+def resource_lines(points: ResourcePoints, names: Sequence[str] | None = None) -> Iterator[str]:
+    """The format has no field for LK, so A carries its cube root, which gives the map's W/m².
+
+    A point without wind (NaN) gets A = 0.
+    """
+    sectors = points.frequency.shape[1]
+    is_known = np.isfinite(points.scale).all(axis=1)
+    frequency = np.where(is_known[:, None], points.frequency, 1 / sectors)
+    scale = np.where(is_known[:, None], points.scale * np.cbrt(points.correction)[:, None], 1.0)
+    shape = np.where(is_known[:, None], points.shape, 2.0)
+    overall_scale, overall_shape = weibull.combine(frequency, scale, shape)
+    scale, overall_scale = scale * is_known[:, None], overall_scale * is_known
+    power = weibull.power_density(overall_scale, overall_shape)
+    whole = np.stack([_per_mille(frequency), np.rint(10 * scale), np.rint(100 * shape)], axis=-1).astype(int)
+    by_sector = "%4d%4d%5d" * sectors
+    ground = np.nan_to_num(points.ground)
+    for i, triples in enumerate(whole.reshape(len(whole), -1).tolist()):
+        yield (
+            f"{_name(names[i]) if names else 'GridPoint':<10}{_fit(points.x[i], 10, 1)}{_fit(points.y[i], 10, 1)}"
+            f"{_fit(ground[i], 8, 1)}{_fit(points.height[i], 5, 1)}{_fit(overall_scale[i], 5, 2)}"
+            f"{_fit(overall_shape[i], 6, 3)}{power[i]:15.2f}{sectors:3d}{by_sector % tuple(triples)}\n"
+        )
+
+
+def _fit(value: float, width: int, decimals: int) -> str:
+    """Drop decimals that are zero to keep a space in front; drop others only if the field would overflow."""
+    text = f"{value:.{decimals}f}"
+    if len(text) >= width and "." in text:
+        text = text.rstrip("0").rstrip(".")
+    return _fit(value, width, decimals - 1) if len(text) > width and decimals else text.rjust(width)
+
+
+def _per_mille(frequency: FloatArray) -> FloatArray:
+    """Whole numbers that add up to exactly 1000, the largest remainders rounded up."""
+    exact = 1000 * frequency / frequency.sum(axis=1, keepdims=True, dtype=float)
+    whole = np.floor(exact)
+    rank = np.argsort(np.argsort(whole - exact, axis=1), axis=1)
+    return whole + (rank < 1000 - whole.sum(axis=1, keepdims=True))
+
+
+def _name(text: str) -> str:
+    """Readers count bytes, so the name is kept to ASCII."""
+    spelt = text.translate(str.maketrans({"æ": "ae", "ø": "oe", "å": "aa", "Æ": "Ae", "Ø": "Oe", "Å": "Aa"}))
+    return "_".join(unicodedata.normalize("NFKD", spelt).encode("ascii", "ignore").decode().split())[:10] or "Site"

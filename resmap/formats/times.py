@@ -1,0 +1,43 @@
+"""Time stamps as loggers and spreadsheets write them."""
+
+import re
+from datetime import datetime, timedelta
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+_CLOCK = r"(?:[ T,]+(\d\d?)(?:[:.](\d\d)(?:[:.](\d\d))?)?\s*([AP]M)?)?"
+_YEAR_LAST = re.compile(r"(\d\d?)[-./](\d\d?)[-./](\d{4}|\d\d)" + _CLOCK, re.IGNORECASE)
+_YEAR_FIRST = re.compile(r"(\d{4})[-./]?(\d\d?)[-./]?(\d\d?)[ T,]*(\d\d?)?(?:[:.]?(\d\d))?(?:[:.]?(\d\d))?")
+
+
+def parse_times(cells: list[str]) -> NDArray[np.datetime64] | None:
+    """The times, in UTC where they name a zone; None unless every cell is one.
+
+    Where day and month could be swapped, the reading that runs most evenly is taken.
+    """
+    if re.match(r"\d{4}-\d\d-\d\d", cells[0]):
+        times = pd.to_datetime(cells, format="ISO8601", utc=True, errors="coerce")
+        if not times.hasnans:
+            return np.asarray(times.tz_localize(None), "datetime64[s]")
+    readings = []
+    for pattern, order in ((_YEAR_FIRST, (0, 1, 2)), (_YEAR_LAST, (2, 1, 0)), (_YEAR_LAST, (2, 0, 1))):
+        try:
+            readings.append(np.array([_parse(pattern, cell, order) for cell in cells], "datetime64[s]"))
+        except ValueError:
+            continue
+    return min(readings, key=lambda times: np.abs(np.diff(times)).sum(), default=None)
+
+
+def _parse(pattern: re.Pattern[str], cell: str, order: tuple[int, int, int]) -> datetime:
+    if not (match := pattern.fullmatch(cell)):
+        raise ValueError(cell)
+    numbers = [int(group or 0) for group in match.groups()[:6]]
+    (year, month, day), (hour, minute, second) = (numbers[position] for position in order), numbers[3:]
+    if half := "".join(filter(None, match.groups()[6:])).upper():
+        hour = hour % 12 + 12 * (half == "PM")
+    if hour > 24:
+        raise ValueError(cell)
+    year += 0 if year > 99 else 2000 if year < 70 else 1900
+    return datetime(year, month, day) + timedelta(hours=hour, minutes=minute, seconds=second)

@@ -1,0 +1,44 @@
+"""From a mast's histogram and its surroundings to a generalised climate."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from resmap.mapping.config import Config
+from resmap.mapping.points import Points
+from resmap.mapping.sites import SiteStudy
+from resmap.terrain.crs import longitude_latitude, parse_crs
+from resmap.wind.climate import GeneralisedClimate
+from resmap.wind.drag_law import coriolis_parameter
+from resmap.wind.flow import flow_at
+from resmap.wind.generalise import Exposure, generalise
+from resmap.wind.histogram import Histogram
+
+
+def generalise_mast(
+    config: Config, histogram: Histogram, mast: Points, obstacles: Path | None = None
+) -> tuple[GeneralisedClimate, list[str]]:
+    """The climate behind what one point measured, and warnings. The configuration gives only the terrain."""
+    study = SiteStudy(config.model_copy(update={"climate": []}), mast, obstacles)
+    landscape = study.model.landscape
+    sites = landscape.sites(mast.x, mast.y)
+    flow = flow_at(landscape.surroundings(sites), sites, mast.height, len(histogram.shares))
+    study.require_reached(sites, flow)
+    speedup = flow.roughness_speedup * flow.hill_speedup * study.shelter(sites, mast.height, flow)
+    exposure = Exposure(
+        height=np.broadcast_to(flow.heights, speedup.shape).ravel().astype(float),
+        roughness=np.exp(flow.log_roughness.ravel().astype(float)),
+        speedup=speedup.ravel(),
+        turning=flow.turning.ravel(),
+    )
+    longitude, latitude = (float(axis[0]) for axis in longitude_latitude(mast.x, mast.y, parse_crs(config.crs)))
+    climate = generalise(histogram.rose(), exposure, coriolis_parameter(latitude))
+
+    notes = study.notes
+    if landscape.is_cut_short(sites)[0]:
+        notes.append("The land cover or elevation ends within 20 km of the mast.")
+    if config.correction.factor != 1:
+        notes.append("The regional correction is not taken out. With this climate, it should be 1 at the mast.")
+    description = f"{histogram.description or config.name}, generalised from {mast.height[0]:g} m"
+    return replace(climate, description=description, location=(longitude, latitude)), notes

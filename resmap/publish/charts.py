@@ -1,0 +1,55 @@
+"""What the charts share: the rose, and saving a figure."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.figure import Figure
+from matplotlib.gridspec import SubplotSpec
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from resmap.arrays import FloatArray
+from resmap.errors import InputError
+from resmap.wind.rose import sector_directions
+
+BLUE, ORANGE, GREEN, GREY = "#0072b2", "#d55e00", "#009e73", "#666666"
+
+_SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
+
+
+def compass(figure: Figure, place: SubplotSpec, title: str) -> Axes:
+    """Polar axes with north up and east to the right."""
+    axes = figure.add_subplot(place, projection="polar", theta_offset=np.pi / 2, theta_direction=-1, axisbelow=True)
+    axes.set_xticks(np.radians([0, 90, 180, 270]), ["N", "E", "S", "W"])
+    axes.set_title(title, size=11)
+    axes.tick_params(labelsize=8, pad=0)
+    axes.grid(color="#cccccc", linewidth=0.5)
+    return axes
+
+
+def draw_rose(axes: Axes, shares: FloatArray, colour: str) -> None:
+    sectors = len(shares)
+    axes.bar(np.radians(sector_directions(sectors)), shares, 1.8 * np.pi / sectors, color=colour)
+    axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10], prune="lower"))
+    axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    axes.set(rlabel_position=sector_directions(sectors)[shares.argmin()])
+
+
+def require_figure_file(path: Path | None, pages: int = 1) -> None:
+    if path is None:
+        return
+    if path.suffix.lower() not in _SUFFIXES:
+        raise InputError(f"{path}: the extension names no picture format. Use one of: {', '.join(_SUFFIXES)}.")
+    if pages > 1 and path.suffix.lower() != ".pdf":
+        raise InputError(f"{path}: holds one page, but there are {pages}. Use .pdf.")
+
+
+def save_figures(figures: Iterable[Figure], path: Path) -> None:
+    if path.suffix.lower() != ".pdf":
+        next(iter(figures)).savefig(path, dpi=130)
+        return
+    with PdfPages(path) as pages:
+        for figure in figures:
+            pages.savefig(figure)

@@ -1,0 +1,80 @@
+"""Elevation from contour lines and spot heights."""
+
+from functools import cached_property
+
+import numpy as np
+import shapely
+from pyproj import CRS
+
+from resmap.arrays import Bounds, FloatArray, Geometries
+from resmap.errors import InputError, listing
+from resmap.terrain.extent import Extent
+from resmap.terrain.grid import Grid
+from resmap.terrain.scattered import Triangulated
+from resmap.terrain.sources import ElevationSource
+from resmap.terrain.vectors import LINES, POINTS, VectorFile
+
+_FIELD_NAMES = ("elev", "elevation", "height", "kote", "hoejde", "højde", "contour", "level", "z", "hoogte")
+# Far contours only have to span the empty ground between them and the grid. In m.
+_FAR_SPACING = 800.0
+
+
+class Contours:
+    """Lines and points in the terrain's CRS, as a model that is linear between them."""
+
+    #: The resolution that contours are taken to have, in m.
+    pixel = 25.0
+
+    def __init__(self, geometries: Geometries, heights: FloatArray, extent: Extent, outline: shapely.Geometry) -> None:
+        """`heights` has one value for each geometry, or NaN where its corners have their own."""
+        self.extent = extent
+        self._outline = outline
+        # A triangle must not reach across a contour, so long segments get more corners.
+        dense = shapely.segmentize(geometries, 2 * self.pixel)
+        corners, owners = shapely.get_coordinates(dense, include_z=True, return_index=True)
+        own = np.where(np.isnan(heights[owners]), corners[:, 2], heights[owners])
+        # Corners much closer than a pixel on one contour add time and nothing else.
+        kept = _one_per_square(np.column_stack([corners[:, :2] / (self.pixel / 2), own * 100]))
+        self._points, self._heights = corners[kept, :2], own[kept]
+
+    def on_grid(self, grid: Grid) -> FloatArray | None:
+        covered = grid.inside(np.array([self._outline]))
+        if not covered.any() or not len(self._points):
+            return None
+        west, south, east, north = grid.bounds
+        chosen = ((self._points >= (west, south)) & (self._points <= (east, north))).all(axis=1)
+        chosen[self._far_points] = True
+        surface = np.full(grid.shape, np.nan, np.float32)
+        surface[covered] = Triangulated(self._points[chosen], self._heights[chosen]).at(*grid.centres(covered))
+        return surface
+
+    @cached_property
+    def _far_points(self) -> np.ndarray:
+        return _one_per_square(self._points / _FAR_SPACING)
+
+
+def read_contours(source: ElevationSource, crs: CRS, window: Bounds) -> Contours:
+    """From any vector file. Heights are in a field, or else in the geometry's third coordinate."""
+    file = VectorFile(source)
+    file.extent.require_plausible(window, crs)
+    field = source.field or file.first_field(_FIELD_NAMES)
+    features = file.read(crs, [field] if field else [], window, keep_z=not field)
+    features.require({POINTS, LINES}, "Give contour lines or spot heights, or choose them with the key where.")
+    heights = features.numbers(field) if field else np.full(len(features.geometries), np.nan)
+    if field and (wrong := np.count_nonzero(~(np.abs(heights) < 9000))):
+        raise InputError(
+            f"{source.path}: {wrong} contours have no height in field '{field}'. Leave them out with where."
+        )
+    if not field and not shapely.has_z(features.geometries).all():
+        raise InputError(
+            f"{source.path}: it is not clear which field holds the contours' height. "
+            f"Name it with the key field. The fields are: {listing(file.fields) or 'none'}."
+        )
+    return Contours(features.geometries, heights, file.extent, file.extent.within(window, crs))
+
+
+def _one_per_square(places: FloatArray) -> np.ndarray:
+    """The index of the first point in each unit square or cube."""
+    squares = np.floor(places)
+    order = np.lexsort(squares.T)
+    return order[np.diff(squares[order], axis=0, prepend=np.inf).any(axis=1)]

@@ -1,0 +1,123 @@
+"""Observed wind: how often each speed came from each sector, and the Weibull distributions that fit."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import gammaln
+
+from resmap.arrays import FloatArray
+from resmap.wind import weibull
+from resmap.wind.rose import Rose, overlap, sector_directions
+
+#: No ten-minute mean is faster than this, in m/s.
+MAX_SPEED = 75.0
+
+
+@dataclass(frozen=True)
+class Histogram:
+    """A mast's record.
+
+    Attributes
+    ----------
+    edges
+        Of the speed bins, in m/s, from 0.
+    shares
+        Of all the time, as (sector, bin); they add up to 1.
+    height
+        Above ground, in m; 0 if unknown.
+    location
+        Longitude and latitude in degrees, where known.
+    """
+
+    edges: FloatArray
+    shares: FloatArray
+    height: float = 0.0
+    location: tuple[float, float] | None = None
+    description: str = ""
+
+    @classmethod
+    def from_series(cls, speed: FloatArray, direction: FloatArray, sectors: int, bin_width: float = 1.0) -> "Histogram":
+        """Records without a direction, as calms often are, are shared out like the others.
+
+        Loggers round, so many records lie exactly on a border. Each counts half to either side;
+        otherwise whole m/s would come out half a bin too fast.
+        """
+        bins = int(speed.max() / bin_width + 1e-6) + 1
+        has_direction = ~np.isnan(direction)
+        counts, calms = np.zeros((sectors, bins)), np.zeros(bins)
+        for speed_side in (-1e-6, 1e-6):
+            column = (speed / bin_width + speed_side).clip(0).astype(int)
+            calms += 2 * np.bincount(column[~has_direction], minlength=bins)
+            for side in (-1e-6, 1e-6):
+                row = np.floor(direction[has_direction] * sectors / 360 + 0.5 + side).astype(int) % sectors
+                np.add.at(counts, (row, column[has_direction]), 1)
+        counts += np.outer(counts.sum(axis=1) / counts.sum(), calms)
+        return cls(np.arange(bins + 1) * bin_width, counts / counts.sum())
+
+    @property
+    def frequency(self) -> FloatArray:
+        return self.shares.sum(axis=1)
+
+    @property
+    def centres(self) -> FloatArray:
+        return (self.edges[:-1] + self.edges[1:]) / 2
+
+    def moment(self, order: int) -> float:
+        """The mean of the speed raised to `order`, over all sectors."""
+        return float(self.shares.sum(axis=0) @ self.centres**order)
+
+    def turned(self, angle: float) -> "Histogram":
+        """The same wind, `angle` degrees further clockwise."""
+        sectors = len(self.shares)
+        return replace(self, shares=overlap(sector_directions(sectors) + angle, 360 / sectors, sectors).T @ self.shares)
+
+    def rose(self) -> Rose:
+        """Frequency, A and k by sector, by WAsP's rule. An empty sector gets those of all the wind."""
+        overall = self.shares.sum(axis=0)
+        scale, shape = np.array([fit_by_energy(self.edges, row if row.any() else overall) for row in self.shares]).T
+        return Rose(self.frequency, scale, shape)
+
+
+def fit_by_energy(edges: FloatArray, shares: FloatArray) -> tuple[float, float]:
+    """WAsP's rule: A and k with the bins' power density, and their share of time above the mean speed.
+
+    It favours the strong winds that a turbine lives on, and does not keep the mean exactly.
+
+    References
+    ----------
+    Troen and Petersen (1989), European Wind Atlas.
+    """
+    shares, centres = shares / shares.sum(), (edges[:-1] + edges[1:]) / 2
+    mean, cube = shares @ centres, shares @ centres**3
+    above = 1 - np.interp(mean, edges, np.append(0, np.cumsum(shares)))
+
+    def log_scale(shape: float) -> float:
+        return float(np.log(cube) - gammaln(1 + 3 / shape)) / 3
+
+    shape = _root(lambda k: k * (np.log(mean) - log_scale(k)) - np.log(-np.log(above)))
+    return float(np.exp(log_scale(shape))), shape
+
+
+def fit_by_moments(speeds: FloatArray, weights: FloatArray) -> tuple[float, float]:
+    """A and k with the speeds' mean and variance."""
+    mean, square = (np.average(speeds**order, weights=weights) for order in (1, 2))
+    scale, shape = weibull.fit_moments(mean, square, order=2)
+    return float(scale), float(shape)
+
+
+def fit_by_likelihood(speeds: FloatArray, weights: FloatArray) -> tuple[float, float]:
+    """The A and k under which the speeds are likeliest. Dead calms are left out, having no likelihood."""
+    logs, weights = np.log(speeds[speeds > 0]), weights[speeds > 0]
+    mean_log = np.average(logs, weights=weights)
+    shape = _root(lambda k: 1 / k + mean_log - np.average(logs, weights=weights * np.exp(k * logs)))
+    return float(np.average(np.exp(shape * logs), weights=weights) ** (1 / shape)), shape
+
+
+def _root(falling: Callable[[float], float]) -> float:
+    """The k at which a falling function is zero, or the nearer end of the range."""
+    low, high = weibull.SHAPE_RANGE
+    if falling(high) >= 0 or falling(low) <= 0:
+        return high if falling(high) >= 0 else low
+    return float(brentq(falling, low, high, xtol=1e-9))

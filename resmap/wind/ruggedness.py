@@ -1,0 +1,68 @@
+"""The ruggedness index RIX: how much of the ground around a site is too steep for linear flow theory."""
+
+import numpy as np
+from scipy.ndimage import maximum_filter
+
+from resmap.arrays import FloatArray, IntArray
+from resmap.jit import kernel
+from resmap.wind.pyramid import Level, Sites
+
+#: How far out slopes count, in m.
+RADIUS = 3500.0
+#: Above this slope the flow tends to separate.
+CRITICAL_SLOPE = 0.3
+
+_RADII = 72
+_SAMPLES = 35
+
+
+def ruggedness(elevation: Level, sites: Sites) -> FloatArray:
+    """The share of 72 radii along which the slope exceeds 0.3, in percent.
+
+    The level must reach `RADIUS` and two pixels past every site.
+    """
+    south, east = (np.nan_to_num(slope) for slope in np.gradient(elevation.values, elevation.pixel))
+    is_steep = south**2 + east**2 > CRITICAL_SLOPE**2
+    shares = np.zeros(len(sites), np.float32)
+    if not is_steep.any():
+        return shares
+    row, column = -sites.y / elevation.pixel, sites.x / elevation.pixel
+    home = np.floor([row, column]).astype(int) - [[elevation.first_row], [elevation.first_column]]
+    reach = int(RADIUS / elevation.pixel) + 1
+    if (home < reach).any() or (home.max(axis=1) + reach >= is_steep.shape).any():
+        raise ValueError("the level does not hold the surroundings of every site")
+    near = np.flatnonzero(maximum_filter(is_steep, 2 * reach + 1)[tuple(home)])
+    slopes, within = np.stack([south, east], axis=-1), np.array([row, column]) % 1
+    _count_steep(slopes, home, within, near, *radial_samples(elevation.pixel), shares)
+    return shares
+
+
+def radial_samples(pixel: float) -> tuple[FloatArray, FloatArray]:
+    """Each radius's direction as (radius, 2), south and east, and its samples' distances in pixels."""
+    bearing = np.arange(_RADII) * 2 * np.pi / _RADII
+    # Neighbouring radii are sampled at different distances, so that together they miss no ring.
+    stagger = (np.arange(_RADII)[:, None] % 4 + 0.5) / 4
+    return np.column_stack([-np.cos(bearing), np.sin(bearing)]), (
+        np.arange(_SAMPLES) + stagger
+    ) * RADIUS / _SAMPLES / pixel
+
+
+@kernel
+def _count_steep(
+    slopes: FloatArray,
+    home: IntArray,
+    within: FloatArray,
+    near: IntArray,
+    directions: FloatArray,
+    distances: FloatArray,
+    shares: FloatArray,
+) -> None:
+    for i in near:
+        steep = 0
+        for radius in range(len(directions)):
+            south, east = directions[radius, 0], directions[radius, 1]
+            for distance in distances[radius]:
+                row = np.uint64(home[0, i] + int(np.floor(within[0, i] + distance * south)))
+                column = np.uint64(home[1, i] + int(np.floor(within[1, i] + distance * east)))
+                steep += abs(slopes[row, column, 0] * south + slopes[row, column, 1] * east) > CRITICAL_SLOPE
+        shares[i] = 100 * steep / distances.size

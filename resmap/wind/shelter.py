@@ -1,0 +1,80 @@
+"""The lee of buildings and hedges.
+
+References
+----------
+Perera (1981), Shelter behind two-dimensional solid and porous fences.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from resmap.arrays import FloatArray, IntArray
+from resmap.wind.drag_law import VON_KARMAN
+
+#: Nearer than this many obstacle heights the flow has separated, and the formula does not hold.
+NEAREST_VALID = 5.0
+
+_PROFILE_EXPONENT = 0.14
+_MOST_DEFICIT = 0.9
+_RAYS = 1440
+
+
+@dataclass(frozen=True)
+class Obstacles:
+    """Straight walls. `starts` and `ends` are (wall, 2) in m; `owners` index `heights` (m) and `porosities`."""
+
+    starts: FloatArray
+    ends: FloatArray
+    owners: IntArray
+    heights: FloatArray
+    porosities: FloatArray
+
+
+def fence_deficit(
+    distance: ArrayLike, height: float, fence_height: ArrayLike, porosity: ArrayLike, roughness: float
+) -> FloatArray:
+    """The share of the wind at `height` that is lost `distance` m behind a long fence.
+
+    ΔU(z)/U(h) = 9.75 (1 − P)(h/x) η exp(−0.67 η^1.5), with η = (z/h)(K x/h)^(−1/(n+2)) and K = 2κ²/ln(h/z0).
+    """
+    heights_behind = np.maximum(np.divide(distance, fence_height), NEAREST_VALID)
+    log_fence, log_height = (np.maximum(np.log(np.divide(z, roughness)), 1.0) for z in (fence_height, height))
+    spread = (2 * VON_KARMAN**2 / log_fence * heights_behind) ** (1 / (_PROFILE_EXPONENT + 2))
+    eta = np.divide(height, fence_height) / spread
+    at_fence_top = 9.75 * np.subtract(1, porosity) / heights_behind * eta * np.exp(-0.67 * eta**1.5)
+    return np.minimum(at_fence_top * log_fence / log_height, _MOST_DEFICIT)
+
+
+def shelter_factors(
+    obstacles: Obstacles, place: tuple[float, float], north: float, height: float, roughness: float, sectors: int
+) -> tuple[FloatArray, bool]:
+    """Each sector's speed relative to that without obstacles, and whether one is too near for the formula.
+
+    Each direction is sheltered as by long fences where it meets obstacles, and a sector is the mean
+    of its directions. So a short obstacle counts by the angle that it fills.
+
+    Parameters
+    ----------
+    north
+        The bearing of true north, in radians from the y axis.
+    """
+    per_sector = -(-_RAYS // sectors)
+    bearing = north + ((np.arange(sectors * per_sector) + 0.5) / per_sector - 0.5) * 2 * np.pi / sectors
+    ray_x, ray_y = np.sin(bearing), np.cos(bearing)
+    starts, spans = obstacles.starts - place, obstacles.ends - obstacles.starts
+    # Beyond 150 heights less than 2 % is lost, and the roughness accounts for that.
+    matters = np.hypot(*starts.T) - np.hypot(*spans.T) < 150 * obstacles.heights[obstacles.owners]
+    factors, is_too_near = np.ones(len(bearing)), False
+    for owner in np.unique(obstacles.owners[matters]):
+        own = matters & (obstacles.owners == owner)
+        (x, y), (dx, dy) = starts[own].T[..., None], spans[own].T[..., None]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            crossing = ray_x * dy - ray_y * dx
+            distance, along = (x * dy - y * dx) / crossing, (x * ray_y - y * ray_x) / crossing
+        nearest = np.where((distance > 0) & (along >= 0) & (along <= 1), distance, np.inf).min(axis=0)
+        hit, tall = np.isfinite(nearest), obstacles.heights[owner]
+        factors[hit] *= 1 - fence_deficit(nearest[hit], height, tall, obstacles.porosities[owner], roughness)
+        is_too_near |= bool(nearest.min() < NEAREST_VALID * tall and height < 3 * tall)
+    return np.maximum(factors, 1 - _MOST_DEFICIT).reshape(sectors, -1).mean(axis=1), is_too_near
