@@ -6,6 +6,7 @@ from scipy.ndimage import map_coordinates
 
 from resmap.wind import hills, weibull
 from resmap.wind.roughness_change import layer_height
+from resmap.wind.ruggedness import radial_samples
 from resmap.wind.upwind import RING_EDGES
 
 
@@ -78,3 +79,12 @@ def combined(wind):
     return weibull.combine(
         *(np.moveaxis(part, 1, -1).astype(float) for part in (wind.frequency, wind.scale, wind.shape))
     )
+
+
+def ruggedness(level, sites):
+    directions, distances = radial_samples(level.pixel)
+    south, east = directions.T[..., None, None]
+    rows = np.floor(-sites.y / level.pixel + distances[..., None] * south).astype(int) - level.first_row
+    columns = np.floor(sites.x / level.pixel + distances[..., None] * east).astype(int) - level.first_column
+    to_south, to_east = np.gradient(level.values, level.pixel)
+    return 100 * (np.abs(to_south[rows, columns] * south + to_east[rows, columns] * east) > 0.3).mean(axis=(0, 1))

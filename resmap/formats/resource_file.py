@@ -35,7 +35,7 @@ def resource_lines(points: ResourcePoints, names: Sequence[str] | None = None) -
     A point without wind (NaN) gets A = 0.
     """
     sectors = points.frequency.shape[1]
-    is_known = np.isfinite(points.scale).all(axis=1)
+    is_known = np.isfinite(points.scale.sum(axis=1))
     frequency = np.where(is_known[:, None], points.frequency, 1 / sectors)
     scale = np.where(is_known[:, None], points.scale * np.cbrt(points.correction)[:, None], 1.0)
     shape = np.where(is_known[:, None], points.shape, 2.0)
@@ -48,17 +48,15 @@ def resource_lines(points: ResourcePoints, names: Sequence[str] | None = None) -
     for i, triples in enumerate(whole.reshape(len(whole), -1).tolist()):
         yield (
             f"{_name(names[i]) if names else 'GridPoint':<10}{_fit(points.x[i], 10, 1)}{_fit(points.y[i], 10, 1)}"
-            f"{_fit(ground[i], 8, 1)}{_fit(points.height[i], 5, 1)}{_fit(overall_scale[i], 5, 2)}"
+            f"{_fit(ground[i], 8, 1)}{round(points.height[i], 1):5g}{_fit(overall_scale[i], 5, 2)}"
             f"{_fit(overall_shape[i], 6, 3)}{power[i]:15.2f}{sectors:3d}{by_sector % tuple(triples)}\n"
         )
 
 
 def _fit(value: float, width: int, decimals: int) -> str:
-    """Drop decimals that are zero to keep a space in front; drop others only if the field would overflow."""
+    """Drop decimals to keep a space in front, since some readers split at spaces and not at columns."""
     text = f"{value:.{decimals}f}"
-    if len(text) >= width and "." in text:
-        text = text.rstrip("0").rstrip(".")
-    return _fit(value, width, decimals - 1) if len(text) > width and decimals else text.rjust(width)
+    return _fit(value, width, decimals - 1) if len(text) >= width and decimals else text.rjust(width)
 
 
 def _per_mille(frequency: FloatArray) -> FloatArray:

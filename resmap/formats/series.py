@@ -16,7 +16,7 @@ from resmap.formats.times import parse_times
 from resmap.wind.histogram import MAX_SPEED
 from resmap.wind.series import Channel, WindSeries, from_components
 
-_GAP = re.compile(r"|-+|na|nan|n/a|#n/a|#i/t|null|none|missing|m|x|vrb|\*+|#\w+[!?]", re.IGNORECASE)
+_GAP = re.compile(r"|-+|na|nan|n/a|#n/a|#i/t|null|none|missing|m|x|vrb|\*+|#[\w/]+[!?]", re.IGNORECASE)
 # A mean above this, in m/s, is in another unit.
 _WINDIEST_MEAN = 20.0
 
@@ -95,6 +95,7 @@ def _read_table(path: Path, choice: ColumnChoice) -> WindSeries:
         table.texts(name)
     columns = _columns(table.header, choice, table.units)
     of = {role: [column for column in columns if column.role is role] for role in Role}
+    table = _without_footer(table, of[Role.TIME])
     notes: list[str] = []
     channels: list[Channel] = []
     for speed in of[Role.SPEED] if of[Role.DIRECTION] else ():
@@ -150,6 +151,13 @@ def _without_unit_rows(table: Table, columns: list[SeriesColumn]) -> Table:
         skipped += 1
     units = [" ".join(cells) for cells in zip(*table.rows[:skipped], strict=True)][: len(table.header)]
     return replace(table, rows=table.rows[skipped:], lines=table.lines[skipped:], units=units)
+
+
+def _without_footer(table: Table, clocks: list[SeriesColumn]) -> Table:
+    """A sum or mean under the records has a word, or nothing, in place of a time."""
+    stamps = table.texts(clocks[0].name) if clocks else []
+    last = next((row for row in reversed(range(len(stamps))) if re.search(r"\d", stamps[row])), None)
+    return table if last is None else replace(table, rows=table.rows[: last + 1], lines=table.lines[: last + 1])
 
 
 def _within(table: Table, name: str, low: float, high: float, notes: list[str]) -> FloatArray:

@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from resmap.formats.tables import parse_number
+
 _CLOCK = r"(?:[ T,]+(\d\d?)(?:[:.](\d\d)(?:[:.](\d\d))?)?\s*([AP]M)?)?"
 _YEAR_LAST = re.compile(r"(\d\d?)[-./](\d\d?)[-./](\d{4}|\d\d)" + _CLOCK, re.IGNORECASE)
 _YEAR_FIRST = re.compile(r"(\d{4})[-./]?(\d\d?)[-./]?(\d\d?)[ T,]*(\d\d?)?(?:[:.]?(\d\d))?(?:[:.]?(\d\d))?")
@@ -21,6 +23,12 @@ def parse_times(cells: list[str]) -> NDArray[np.datetime64] | None:
         times = pd.to_datetime(cells, format="ISO8601", utc=True, errors="coerce")
         if not times.hasnans:
             return np.asarray(times.tz_localize(None), "datetime64[s]")
+    if re.fullmatch(r"[1-7]\d{4}([.,]\d+)?", cells[0]):  # A spreadsheet's count of days.
+        seconds = np.rint(86_400 * np.array([parse_number(cell) for cell in cells]))
+        return None if np.isnan(seconds).any() else np.datetime64("1899-12-30") + seconds.astype("timedelta64[s]")
+    if re.search(r"(?<![a-z])[a-z]{3,9}\W+\d", cells[0], re.IGNORECASE):  # The month by name.
+        times = pd.to_datetime(cells, format="mixed", utc=True, errors="coerce")
+        return None if times.hasnans else np.asarray(times.tz_localize(None), "datetime64[s]")
     readings = []
     for pattern, order in ((_YEAR_FIRST, (0, 1, 2)), (_YEAR_LAST, (2, 1, 0)), (_YEAR_LAST, (2, 0, 1))):
         try:

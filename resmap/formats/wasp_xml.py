@@ -131,7 +131,7 @@ def _weibull_rose(rose: Element) -> FloatArray:
     parameters = np.tile(known.mean(axis=0), (len(winds), 1))
     parameters[frequency > 0] = known
     sectors = Rose(frequency / frequency.sum(), parameters[:, 0], parameters[:, 1])
-    return np.array(turned(sectors, np.full(len(winds), offset)) if offset else sectors)
+    return np.array(turned(sectors, offset) if offset else sectors)
 
 
 def _in_order(parent: Element, tag: str) -> tuple[list[Element], float]:

@@ -79,7 +79,7 @@ class FreeWind:
         rose = Rose(self.frequency, *weibull.fit_moments(mean, mean**2 + spread**2, order=2))
         if turning is None:
             return rose
-        return turned(rose, self.offset + drag_law.surface_angle(friction, roughness, self.coriolis) + turning)
+        return turned(rose, self.offset + drag_law.surface_angle(friction, roughness, self.coriolis), turning)
 
 
 def generalise(observed: Rose, exposure: Exposure, coriolis: float) -> GeneralisedClimate:

@@ -27,7 +27,7 @@ _CUBIC_PIXELS = 3.0
 _LOG_ROUGHNESSES = np.log([WATER_ROUGHNESS, 0.003, 0.03, 0.1, 0.4, 1.5, MAX_ROUGHNESS]).astype(np.float32)
 # Chosen against WAsP's speed-ups at Canela; see docs/validation.md.
 _OUTER_LAYER = 1.5
-_BOUNDARY_LAYER = 1000.0  # m
+_BOUNDARY_LAYER = 1500.0  # m
 #: Linear theory knows no separation, and would let the wind reverse behind a cliff.
 LEAST_SPEEDUP = 0.2
 
@@ -37,7 +37,7 @@ def response(wavenumber: FloatArray, height: float, roughness: float) -> FloatAr
 
     Potential flow, K·exp(−Kz), amplified by the shear between the height and the outer layer, whose
     wind sets the pressure. That lies at 1.5 L for ridges of scale L = 1/K, but not above the boundary
-    layer. The amplification stops growing inside the inner layer of depth l.
+    layer. Friction in an inner layer of depth l limits the amplification near the ground.
 
     Parameters
     ----------
@@ -53,8 +53,8 @@ def response(wavenumber: FloatArray, height: float, roughness: float) -> FloatAr
     length = 1 / wavenumber
     inner_layer = 0.3 * roughness * (length / roughness) ** 0.67
     outer_layer = np.minimum(_OUTER_LAYER * length, _BOUNDARY_LAYER)
-    outer = np.log(np.maximum(outer_layer, height) / roughness)
-    inner = np.log(np.maximum(inner_layer, height) / roughness)
+    outer = np.log(np.maximum(outer_layer, height + inner_layer) / roughness)
+    inner = np.log((height + inner_layer) / roughness)
     shear = np.maximum(outer, 1.0) / np.maximum(inner, 1.0)
     return wavenumber * np.exp(-wavenumber * height) * shear**2
 

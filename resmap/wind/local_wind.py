@@ -39,7 +39,7 @@ class SectorWind:
     def roses(self, turning: FloatArray) -> Rose:
         """As (height, site, sector), after hills have turned each sector's wind `turning` degrees."""
         frequency, scale, shape, angle = np.moveaxis(np.array([self.frequency, self.scale, self.shape, turning]), 2, -1)
-        return turned(Rose(frequency, scale, shape), angle)
+        return turned(Rose(frequency, scale, shape), bend=angle)
 
 
 def sector_wind(

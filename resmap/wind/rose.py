@@ -37,12 +37,26 @@ def overlap(directions: FloatArray, width: float, sectors: int) -> FloatArray:
     return np.asarray(inside) / width
 
 
-def turned(rose: Rose, angle: FloatArray) -> Rose:
-    """The rose after each sector's wind has turned `angle` degrees clockwise."""
-    shift = np.nan_to_num(angle) * rose.frequency.shape[-1] / 360
+def turned(rose: Rose, angle: FloatArray | float = 0.0, bend: FloatArray | float = 0.0) -> Rose:
+    """The rose after its wind has turned clockwise, by degrees that are given for each sector's middle.
+
+    Parameters
+    ----------
+    angle
+        Turns each sector as a whole.
+    bend
+        Varies smoothly with direction, as over hills. It also spreads or gathers a sector's wind:
+        one that blows along a ridge is not turned at its middle, but loses wind to both sides.
+    """
+    per_degree = rose.frequency.shape[-1] / 360
+    bend = np.nan_to_num(bend + np.zeros_like(rose.frequency))
+    edges = [(angle + (bend + np.roll(bend, -side, axis=-1)) / 2) * per_degree + side / 2 for side in (-1, 1)]
+    start = np.minimum(*edges)
+    end = np.maximum(np.maximum(*edges), start + 1e-3)
     moments, arriving = _moments(rose), np.zeros((3, *rose.frequency.shape))
-    for steps in range(int(np.floor(shift.min())), int(np.ceil(shift.max())) + 1):
-        arriving += np.roll(moments * (1 - np.abs(shift - steps)).clip(0), steps, axis=-1)
+    for steps in range(round(start.min()), round(end.max()) + 1):
+        inside = (np.minimum(end, steps + 0.5) - np.maximum(start, steps - 0.5)).clip(0)
+        arriving += np.roll(moments * inside / (end - start), steps, axis=-1)
     return _from_moments(arriving, moments)
 
 

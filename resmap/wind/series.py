@@ -57,8 +57,7 @@ class WindSeries:
     @property
     def interval(self) -> np.timedelta64 | None:
         """The usual step between records."""
-        steps = np.diff(np.unique(self.times)) if self.times is not None else []
-        if not len(steps):
+        if self.times is None or not len(steps := np.diff(np.unique(self.times))):
             return None
         lengths, counts = np.unique(steps, return_counts=True)
         return np.timedelta64(lengths[counts.argmax()])
@@ -67,7 +66,7 @@ class WindSeries:
         """The share of the period that has usable records; without times, the share of the rows."""
         if self.times is None or (interval := self.interval) is None:
             return float(channel.usable.mean())
-        return min(float(channel.usable.sum() / (np.ptp(self.times) / interval + 1)), 1.0)
+        return min(float(channel.usable.sum() / ((self.times.max() - self.times.min()) / interval + 1)), 1.0)
 
     def shear(self) -> list[tuple[float, float, float]]:
         """Lower height, upper height and power-law exponent for each pair of neighbouring heights.

@@ -56,11 +56,17 @@ def test_the_lee_of_a_forest_lies_downwind_and_fades_with_height(world):
 
 
 def test_a_gentle_ridge_matches_linear_theory(world):
-    # One wave across the wind: ΔU/U = a·K·exp(−Kz)·[ln(1.5 L/z0)/ln(z/z0)]²·cos Kx, with L = 1/K.
+    # One wave across the wind: ΔU/U = a·K·exp(−Kz)·[ln(1.5 L/z0)/ln((z + l)/z0)]²·cos Kx, with L = 1/K.
     wavenumber, x = 2 * np.pi / 3000, np.linspace(0, 3000, 13)
     ridges = world.raster("ridges.tif", lambda x, y: 50 + 10 * np.cos(wavenumber * x), 50.0)
     speedup = world.sectors(x, elevation=[{"path": ridges}]).flow.hill_speedup[0]
-    crest = 10 * wavenumber * np.exp(-45 * wavenumber) * (np.log(1.5 / wavenumber / 0.03) / np.log(45 / 0.03)) ** 2
+    inner = 0.3 * 0.03 * (1 / wavenumber / 0.03) ** 0.67
+    crest = (
+        10
+        * wavenumber
+        * np.exp(-45 * wavenumber)
+        * (np.log(1.5 / wavenumber / 0.03) / np.log((45 + inner) / 0.03)) ** 2
+    )
     assert speedup[9] - 1 == pytest.approx(crest * np.cos(wavenumber * x), abs=0.02 * crest)
     assert speedup[0] - 1 == pytest.approx(0, abs=0.02 * crest)
 

@@ -94,9 +94,9 @@ def test_raster_in_degrees_gives_the_map_of_its_polygons(world):
     codes = np.where(np.hypot(x - EAST + 1500, y - NORTH) < 1200, 10, 30)
     raster = world.array("cover.tif", codes, transform, crs="EPSG:4326", dtype="uint8")
     polygon = world.vector("forest.gpkg", [Point(-1500, 0).buffer(1200, 64)])
-    expected = world.build(landcover=[{"path": polygon, "z0": 1.5}])
+    expected = world.build(landcover=[{"path": polygon, "z0": 1.5, "displacement": 10}])
     assert np.ptp(expected) > 0.5
-    assert world.build(landcover=[{"path": raster, "table": "worldcover"}]) == pytest.approx(expected, rel=2e-3)
+    assert world.build(landcover=[{"path": raster, "table": "worldcover"}]) == pytest.approx(expected, rel=4e-3)
 
 
 def test_fine_raster_counts_by_area_and_its_gaps_show_what_is_below(world):

@@ -43,8 +43,7 @@ def test_denmark_1980_ranks_the_classes_as_table_2_1():
     energy = np.array(
         [weibull.power_density(*weibull.combine(*rose(denmark_1980(), z0, 50.0))) for z0 in CLASS_ROUGHNESSES]
     )
-    # The table has one digit. Class 1 comes to 6.46, just short of rounding to its 7.
-    assert 10 * energy / energy[0] == pytest.approx([10, 7, 5, 3], abs=0.6)
+    assert 10 * energy / energy[0] == pytest.approx([10, 7, 5, 3], abs=0.5)
 
 
 def test_a_left_out_roughness_is_recovered_between_and_beyond_the_others(shared):
