@@ -12,6 +12,10 @@ FORMAT_VERSION = 1
 MANIFEST_NAME = "manifest.json"
 
 
+class NotAMapError(InputError):
+    """The folder has no manifest that can be read."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Manifest:
     """See docs/map-folder.md for each entry."""
@@ -44,7 +48,7 @@ def read_manifest(folder: Path) -> Manifest:
     path = folder / MANIFEST_NAME
     if not path.is_file():
         cause = f"is not a map folder: it has no {MANIFEST_NAME}" if folder.exists() else "no such folder"
-        raise InputError(f"{folder}: {cause}. Give the folder that 'resmap build --out' wrote.")
+        raise NotAMapError(f"{folder}: {cause}. Give the folder that 'resmap build --out' wrote.")
     try:
         entries = json.loads(path.read_text(encoding="utf-8-sig"))
         if entries["format"] != "resmap":
@@ -55,5 +59,5 @@ def read_manifest(folder: Path) -> Manifest:
         if Path(manifest.folder).name != manifest.folder or manifest.folder in ("", ".."):
             raise ValueError("the layers are outside the map folder")
     except (OSError, ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{path}: is damaged, or not resmap's. Copy the map folder again, or rebuild it.") from error
+        raise NotAMapError(f"{path}: is damaged, or not resmap's. Copy the map folder again, or rebuild it.") from error
     return manifest

@@ -28,7 +28,7 @@ from resmap.errors import InputError
 from resmap.formats.geotiff import create_geotiff, describe_band
 from resmap.mapping.divisions import Division
 from resmap.mapping.folder import DIVISIONS_FILE
-from resmap.mapping.manifest import MANIFEST_NAME, Manifest, read_manifest
+from resmap.mapping.manifest import MANIFEST_NAME, Manifest, NotAMapError, read_manifest
 from resmap.mapping.tiles import Tile, TileResult
 from resmap.quantities import Layer, sectors_name
 from resmap.terrain.grid import Grid
@@ -39,25 +39,28 @@ _VERSION_NAME = re.compile(r"layers-\d{8}T\d{6}-[0-9a-f]{4}")
 
 
 def require_replaceable(out: Path) -> None:
-    """Stop unless `out` is new, empty, a map, or what a killed build left."""
-    if (out / MANIFEST_NAME).is_file():
-        try:
-            read_manifest(out)
-        except InputError as error:
-            raise InputError(
-                f"{out}: already exists, and is not a map that this resmap can replace. "
-                "Choose another folder, or remove it."
-            ) from error
-    elif out.exists() and not (
-        out.is_dir() and all(path.name == _LOCK_NAME or _VERSION_NAME.fullmatch(path.name) for path in out.iterdir())
-    ):
+    """Stop unless `out` is new, empty, a map, or what a killed build or a damaged map left."""
+    if not out.exists() or _published(out):
+        return
+    names = {path.name for path in out.iterdir()} if out.is_dir() else {out.name}
+    versions = set(filter(_VERSION_NAME.fullmatch, names))
+    if names - versions - {_LOCK_NAME} - ({MANIFEST_NAME} if versions else set()):
         raise InputError(f"{out}: already exists, and is not a map. Give --out a new or empty folder.")
+
+
+def _published(out: Path) -> str | None:
+    """The subfolder of the map that is there, if one is."""
+    try:
+        return read_manifest(out).folder
+    except NotAMapError:
+        return None
 
 
 @contextmanager
 def new_version(out: Path) -> Iterator[Path]:
     """A subfolder to fill and `publish`. Afterwards, only the published version is left."""
     is_new = not out.exists()
+    version = out / f"layers-{datetime.now(UTC):%Y%m%dT%H%M%S}-{uuid.uuid4().hex[:4]}"
     lock = FileLock(out / _LOCK_NAME, timeout=0)
     try:
         out.mkdir(parents=True, exist_ok=True)
@@ -67,13 +70,12 @@ def new_version(out: Path) -> Iterator[Path]:
     except OSError as error:
         raise InputError(f"{out}: cannot write there ({error.strerror}). Choose another folder.") from error
     try:
-        version = out / f"layers-{datetime.now(UTC):%Y%m%dT%H%M%S}-{uuid.uuid4().hex[:4]}"
         version.mkdir()
         yield version
     finally:
-        current = read_manifest(out).folder if (out / MANIFEST_NAME).exists() else None
+        current = _published(out)
         for path in out.iterdir():
-            if _VERSION_NAME.fullmatch(path.name) and path.name != current:
+            if _VERSION_NAME.fullmatch(path.name) and path.name != current and (current or path == version):
                 # On Windows a reader may hold it open; the next build tries again.
                 shutil.rmtree(path, ignore_errors=True)
         lock.release()

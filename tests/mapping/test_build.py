@@ -212,3 +212,7 @@ def test_damaged_and_later_maps(world):
     manifest = folder / "manifest.json"
     manifest.write_text(manifest.read_text("utf-8").replace('"format_version": 1', '"format_version": 99'), "utf-8")
     assert "Upgrade resmap" in refused("info", folder)
+    assert "Upgrade resmap" in world.refusal()
+    manifest.write_text("{")
+    assert "rebuild it" in refused("info", folder)
+    assert np.isfinite(world.build()).all()
