@@ -82,7 +82,7 @@ def read_table(path: Path, columns: Mapping[str, Sequence[str]], encoding: str |
 
 def find_table(path: Path, is_header: Callable[[list[str]], bool], wanted: str, encoding: str | None = None) -> Table:
     """Read from the first row that `is_header` accepts. `wanted` describes such a row, for the message."""
-    for rows in _readings(path, encoding):
+    for rows in readings(path, encoding):
         for cells, _ in islice(rows, _TITLE_ROWS):
             if is_header(cells):
                 return _table(path, cells, rows)
@@ -110,7 +110,7 @@ def _plain(name: str) -> str:
     return re.sub(r"[\W_]", "", _UNIT.sub("", name).casefold())
 
 
-def _readings(path: Path, encoding: str | None) -> Iterator[Iterator[Row]]:
+def readings(path: Path, encoding: str | None) -> Iterator[Iterator[Row]]:
     """The ways to see rows in the file: each sheet of a workbook, or text cut at each separator."""
     if path.suffix.lower() in (".xlsx", ".xlsm", ".xls"):
         yield from workbook_sheets(path)

@@ -28,6 +28,7 @@ class Element:
     tag: str
     attributes: dict[str, str]
     children: list["Element"] = field(default_factory=list)
+    text: str = ""
 
     def error(self, cause: str) -> InputError:
         return InputError(f"{self.path}, line {self.line}: {cause}. Export the file from WAsP again.")
@@ -64,6 +65,10 @@ def parse_xml(path: Path, text: str) -> Element:
     def refuse(*_: object) -> None:
         raise Element(path, parser.CurrentLineNumber, "", {}).error("a DOCTYPE has no place in a WAsP file")
 
+    def add_text(text: str) -> None:
+        open_elements[-1].text += text
+
+    parser.buffer_text, parser.CharacterDataHandler = True, add_text
     parser.StartElementHandler, parser.StartDoctypeDeclHandler = start, refuse
     parser.EndElementHandler = lambda _: open_elements.pop()
     try:

@@ -1,10 +1,12 @@
 """A configuration's terrain: opened, checked against the area, and served around any sites."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import shapely
 from pyproj import CRS
+from scipy import ndimage
 
 from resmap.arrays import BoolArray, Bounds, FloatArray
 from resmap.constants import REACH, WATER_ROUGHNESS
@@ -103,6 +105,13 @@ class Landscape:
             self._cover, Cover._fields.index(field), level_for(0.4 * radius, self._cover.pixel), radius, sites
         )
         return level.sample(distance * np.sin(bearing), distance * np.cos(bearing), sites)[0]
+
+    def distance_to_open_water(self, sites: Sites) -> FloatArray:
+        """To the sea, or a fjord or lake over about 1.5 km wide, in m; at most the model's reach."""
+        level = _read(self._cover, Cover._fields.index("water"), level_for(400.0, self._cover.pixel), REACH + 2000, sites)
+        is_open = ndimage.binary_opening(level.values > 0.5, np.ones((4, 4)))
+        distance = level.pixel * (ndimage.distance_transform_edt(~is_open) - 0.5) if is_open.any() else REACH + 0 * is_open
+        return replace(level, values=distance.clip(0, REACH).astype(np.float32)).at(sites)
 
     def is_cut_short(self, sites: Sites) -> BoolArray:
         return ~_inside(self._full_reach, sites)

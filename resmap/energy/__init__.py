@@ -1,0 +1,1 @@
+"""Turbines, their yield and their wakes, on plain arrays. Power is in kW."""

@@ -1,0 +1,111 @@
+"""A wind turbine as a power curve, and what it makes in a Weibull wind."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import gamma, gammainc
+
+from resmap.arrays import FloatArray
+from resmap.constants import HOURS_PER_YEAR, STANDARD_AIR_DENSITY
+
+# The axial induction at which rotors run best. It gives a thrust coefficient of 0.8.
+_DESIGN_INDUCTION = 0.276
+
+
+@dataclass(frozen=True)
+class Turbine:
+    """The curve is linear between its points, and zero outside them.
+
+    Attributes
+    ----------
+    speeds, power
+        In m/s, rising, and kW.
+    thrust
+        The thrust coefficient at each speed, where known.
+    rotor_diameter, hub_height
+        In m, where known.
+    air_density
+        That for which the curve holds, in kg/m³.
+    is_stall
+        Whether passive stall limits its power; if not given, the curve's shape decides.
+    """
+
+    name: str
+    speeds: FloatArray
+    power: FloatArray
+    thrust: FloatArray | None = None
+    rotor_diameter: float | None = None
+    hub_height: float | None = None
+    air_density: float = STANDARD_AIR_DENSITY
+    is_stall: bool | None = None
+
+    @property
+    def rated_power(self) -> float:
+        return float(self.power.max())
+
+    def power_at(self, speed: ArrayLike) -> FloatArray:
+        return np.interp(speed, self.speeds, self.power, left=0, right=0)  # type: ignore[arg-type]
+
+    def thrust_at(self, speed: ArrayLike) -> FloatArray:
+        thrust = self.thrust if self.thrust is not None else _thrust_from_power(self.speeds, self.power)
+        return np.interp(speed, self.speeds, thrust, left=0, right=0)  # type: ignore[arg-type]
+
+    def in_air(self, density: float) -> "Turbine":
+        """The curve for another air density, as IEC 61400-12 corrects it.
+
+        With passive stall, power is in proportion to density. Otherwise the same power needs a speed
+        in proportion to its inverse cube root, up to the same cut-out.
+        """
+        ratio = density / self.air_density
+        # Pitch and active stall keep the top of the curve flat. Passive stall only touches it.
+        at_top = self.speeds[self.power >= 0.998 * self.rated_power]
+        if ratio == 1 or (np.ptp(at_top) < 2.5 if self.is_stall is None else self.is_stall):
+            return replace(self, power=self.power * ratio, air_density=density)
+        cut_out = at_top[-1]
+        rising = (self.speeds < cut_out) & (self.speeds / np.cbrt(ratio) < cut_out)
+        kept = rising | (self.speeds >= cut_out)
+        speeds = np.where(rising, self.speeds / np.cbrt(ratio), self.speeds)[kept]
+        thrust = None if self.thrust is None else self.thrust[kept]
+        return replace(self, speeds=speeds, power=self.power[kept], thrust=thrust, air_density=density)
+
+    def mean_power(self, scale: ArrayLike, shape: ArrayLike) -> FloatArray:
+        """The exact mean of the curve over a Weibull distribution, in kW.
+
+        Integrating by parts leaves each straight piece's slope times a difference of `exceedance_integral`,
+        and each jump times the chance of passing it.
+
+        References
+        ----------
+        Petersen, Troen and Frandsen (1980), Vindatlas for Danmark, equations 3.15 and 3.16.
+        """
+        widths, rises = np.diff(self.speeds), np.diff(self.power)
+        slopes = np.divide(rises, widths, out=np.zeros_like(rises), where=widths > 0)
+        jumps = np.concatenate([self.power[:1], rises * (widths == 0)])
+        jumps[-1] -= self.power[-1]
+        mean = np.zeros(np.broadcast(scale, shape).shape)
+        for speed, bend, jump in zip(self.speeds, np.diff(slopes, prepend=0, append=0), jumps, strict=True):
+            if bend:
+                mean -= bend * np.multiply(scale, exceedance_integral(np.divide(speed, scale), shape))
+            if jump:
+                mean += jump * np.exp(-np.power(np.divide(speed, scale), shape))
+        return mean
+
+
+def exceedance_integral(reduced_speed: ArrayLike, shape: ArrayLike) -> FloatArray:
+    """The 1980 atlas's G: the integral of exp(−ξᵏ) from 0 to a speed in units of A."""
+    inverse = np.divide(1.0, shape)
+    return gamma(1 + inverse) * gammainc(inverse, np.power(reduced_speed, shape))
+
+
+def annual_mwh(mean_power: ArrayLike) -> FloatArray:
+    return np.multiply(mean_power, HOURS_PER_YEAR / 1000)
+
+
+def _thrust_from_power(speeds: FloatArray, power: FloatArray) -> FloatArray:
+    """By momentum theory: past its best efficiency, a rotor sheds thrust as it sheds efficiency."""
+    efficiency = power.clip(0) / np.maximum(speeds, 3.0) ** 3
+    relative = np.where(np.arange(len(speeds)) < efficiency.argmax(), power > 0, efficiency / efficiency.max())
+    induction = np.linspace(0, _DESIGN_INDUCTION, 200)
+    extracted = induction * (1 - induction) ** 2
+    return np.interp(relative, extracted / extracted[-1], 4 * induction * (1 - induction))

@@ -1,0 +1,158 @@
+"""Wakes between neighbouring turbines, by the PARK model.
+
+A wake is a cone of even deficit that widens linearly. It counts by the share of a rotor that it
+covers, and the deficits of several add as squares.
+
+References
+----------
+Jensen (1983), A note on wind generator interaction, Risø-M-2411.
+Katic, Højstrup and Jensen (1986), A simple model for cluster efficiency.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from resmap.arrays import FloatArray, IntArray
+from resmap.energy.turbine import Turbine
+from resmap.jit import inlined, kernel
+from resmap.wind.rose import Rose
+
+#: How fast a wake's radius grows over land, in m per m.
+WAKE_DECAY = 0.075
+
+# Beyond this many diameters, a wake takes under 0.5 % of the speed.
+_LONGEST_WAKE = 70.0
+# Turbines cannot stand this close, in diameters. Such positions are wrong, and say nothing of wakes.
+_CLOSEST = 1.0
+_DIRECTIONS = 120
+_TABLE_STEP = 0.1
+_TABLE_SPEEDS = np.arange(0, 40, _TABLE_STEP)
+# The speeds at which losses are summed, in units of each turbine's own Weibull A.
+_REDUCED_SPEEDS = np.arange(0.2, 3.0, 0.08)
+
+
+@dataclass(frozen=True)
+class Park:
+    """Turbines at x, y and hub height in m. `kinds` index `types`, each of which has a rotor diameter."""
+
+    x: FloatArray
+    y: FloatArray
+    hub_height: FloatArray
+    kinds: IntArray
+    types: Sequence[Turbine]
+    decay: float = WAKE_DECAY
+
+    def waked_speeds(self, free: FloatArray, bearing: float) -> FloatArray:
+        """The speeds at the rotors, given those without wakes as (turbine, case).
+
+        The wind comes from `bearing` degrees clockwise of the y axis.
+        """
+        sine, cosine = math.sin(math.radians(bearing)), math.cos(math.radians(bearing))
+        places = np.array([-self.x * sine - self.y * cosine, self.x * cosine - self.y * sine, self.hub_height])
+        waked = np.empty(free.shape)
+        _propagate(
+            np.argsort(places[0]), places, self._radii, *self._neighbours, self.kinds, self._deficits, self.decay, free, waked
+        )
+        return waked
+
+    def efficiency(self, rose: Rose, north: float = 0.0) -> FloatArray:
+        """Each turbine's production over that without wakes.
+
+        Parameters
+        ----------
+        rose
+            Each turbine's own free wind, as (turbine, sector).
+        north
+            The bearing of true north, in degrees from the y axis.
+        """
+        sectors = rose.frequency.shape[1]
+        steps = -(-_DIRECTIONS // sectors)
+        curves = np.array([turbine.power_at(_TABLE_SPEEDS) for turbine in self.types])
+        gross, net = np.zeros((2, len(self.x)))
+        for sector in range(sectors):
+            frequency, scale, shape = (part[:, sector, None] for part in rose)
+            free = scale * _REDUCED_SPEEDS
+            chance = frequency * shape * _REDUCED_SPEEDS ** (shape - 1) * np.exp(-(_REDUCED_SPEEDS**shape))
+            gross += _weighted_sum(curves, self.kinds, free, chance)
+            for step in range(steps):
+                bearing = north + (sector + (step + 0.5) / steps - 0.5) * 360 / sectors
+                net += _weighted_sum(curves, self.kinds, self.waked_speeds(free, bearing), chance) / steps
+        return np.divide(net, gross, out=np.ones_like(net), where=gross > 0)
+
+    @cached_property
+    def _radii(self) -> FloatArray:
+        return np.array([turbine.rotor_diameter for turbine in self.types], float)[self.kinds] / 2
+
+    @cached_property
+    def _deficits(self) -> FloatArray:
+        """Right behind each type's rotor, by speed."""
+        return 1 - np.sqrt(1 - np.array([turbine.thrust_at(_TABLE_SPEEDS) for turbine in self.types]).clip(0, 1))
+
+    @cached_property
+    def _neighbours(self) -> tuple[IntArray, IntArray]:
+        """Whose wakes can reach each turbine: where its list starts, and the lists one after another."""
+        places = np.column_stack([self.x, self.y])
+        reached = KDTree(places).query_ball_point(places, 2 * _LONGEST_WAKE * self._radii)
+        sources, targets = np.repeat(np.arange(len(places)), list(map(len, reached))), np.concatenate(reached)
+        apart = np.hypot(*(places[sources] - places[targets]).T) >= _CLOSEST * (self._radii[sources] + self._radii[targets])
+        order = np.argsort(targets[apart], kind="stable")
+        return np.searchsorted(targets[apart][order], np.arange(len(places) + 1)), sources[apart][order]
+
+
+@inlined
+def _look_up(table: FloatArray, kind: int, speed: float) -> float:
+    position = min(max(speed, 0.0) / _TABLE_STEP, table.shape[1] - 1.001)
+    row = int(position)
+    return table[kind, row] + (position - row) * (table[kind, row + 1] - table[kind, row])
+
+
+@inlined
+def _covered_share(apart: float, wake: float, rotor: float) -> float:
+    """How much of a rotor's disc lies in a wake's, from their radii and the distance between their centres."""
+    if apart <= abs(wake - rotor):
+        return min(wake / rotor, 1.0) ** 2
+    at_wake = math.acos(min((apart**2 + wake**2 - rotor**2) / (2 * apart * wake), 1.0))
+    at_rotor = math.acos(max(min((apart**2 + rotor**2 - wake**2) / (2 * apart * rotor), 1.0), -1.0))
+    return (at_wake * wake**2 + at_rotor * rotor**2 - apart * wake * math.sin(at_wake)) / (math.pi * rotor**2)
+
+
+@kernel
+def _propagate(
+    upwind_first: IntArray,
+    places: FloatArray,
+    radii: FloatArray,
+    starts: IntArray,
+    sources: IntArray,
+    kinds: IntArray,
+    deficits: FloatArray,
+    decay: float,
+    free: FloatArray,
+    waked: FloatArray,
+) -> None:
+    squares = np.empty(free.shape[1])
+    for i in upwind_first:
+        squares[:] = 0
+        for j in sources[starts[i] : starts[i + 1]]:
+            behind = places[0, i] - places[0, j]
+            wake = radii[j] + decay * behind
+            apart_squared = (places[1, i] - places[1, j]) ** 2 + (places[2, i] - places[2, j]) ** 2
+            if behind > 0 and apart_squared < (wake + radii[i]) ** 2:
+                reach = _covered_share(math.sqrt(apart_squared), wake, radii[i]) * (radii[j] / wake) ** 2
+                for case in range(len(squares)):
+                    squares[case] += (reach * _look_up(deficits, kinds[j], waked[j, case])) ** 2
+        for case in range(len(squares)):
+            waked[i, case] = free[i, case] * max(1 - math.sqrt(squares[case]), 0.0)
+
+
+@kernel
+def _weighted_sum(table: FloatArray, kinds: IntArray, speeds: FloatArray, weights: FloatArray) -> FloatArray:
+    sums = np.zeros(len(speeds))
+    for i in range(len(speeds)):
+        for case in range(speeds.shape[1]):
+            sums[i] += weights[i, case] * _look_up(table, kinds[i], speeds[i, case])
+    return sums

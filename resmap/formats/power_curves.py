@@ -1,0 +1,110 @@
+"""Power curves from tables, WAsP's .wtg, and the .pow of the WindPower program."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from resmap.arrays import FloatArray
+from resmap.constants import STANDARD_AIR_DENSITY
+from resmap.energy.turbine import Turbine
+from resmap.errors import InputError
+from resmap.formats.tables import Table, find_column, find_table, parse_number
+from resmap.formats.text import read_text
+from resmap.formats.wasp_xml import parse_xml
+
+_SPEED = ("wind_speed", "speed", "ws", "wind", "v", "vindhastighed", "wind_speed_ms", "wind_speed_m_s", "ws_ms")
+_POWER = ("power_kw", "power_w", "power_mw", "power", "p", "effekt", "effekt_kw", "power_output")
+_THRUST = ("ct", "thrust_coefficient")
+_KW_PER_UNIT = {"w": 0.001, "kw": 1.0, "mw": 1000.0}
+_LARGEST_KW = 30_000.0
+_BETZ_LIMIT = 16 / 27
+_POW_SPEEDS = np.arange(1.0, 31.0)
+
+
+def read_power_curve(path: Path, air_density: float = STANDARD_AIR_DENSITY) -> Turbine:
+    """Of a .wtg's several tables, the first of those nearest to `air_density`."""
+    if path.suffix.lower() == ".wtg":
+        return checked(_read_wtg(path, air_density), path)
+    return checked(_read_pow(path) if path.suffix.lower() == ".pow" else _read_table(path), path)
+
+
+def checked(turbine: Turbine, where: object) -> Turbine:
+    """Catches the wrong unit, and columns or rows out of place."""
+    speeds, power = turbine.speeds, turbine.power
+    if len(speeds) < 2 or (np.diff(speeds) < 0).any() or speeds[0] < 0 or not 5 <= speeds[-1] <= 100:
+        raise InputError(f"{where}: a power curve needs two or more speeds, rising, in m/s. Sort or convert them.")
+    if not 0 < turbine.rated_power <= _LARGEST_KW or power.min() < -0.2 * turbine.rated_power:
+        raise InputError(f"{where}: its power runs from {power.min():g} to {power.max():g} kW, as no turbine's does. Give it in kW.")
+    if turbine.rotor_diameter:
+        wind = 0.5 * turbine.air_density * np.pi * turbine.rotor_diameter**2 / 4 * np.maximum(speeds, 6) ** 3 / 1000
+        if not 0.02 < (best := (power / wind).max()) < _BETZ_LIMIT:
+            raise InputError(
+                f"{where}: at best it takes {100 * best:.3g} % of the wind's power through a {turbine.rotor_diameter:g} m "
+                "rotor, which cannot be right. Check the diameter and the unit of power."
+            )
+    return turbine
+
+
+def _read_table(path: Path) -> Turbine:
+    table = find_table(
+        path,
+        lambda cells: all(find_column(cells, names) is not None for names in (_SPEED, _POWER)),
+        "the columns wind_speed and power_kw",
+    )
+    speeds, power = table.numbers(*_SPEED), table.numbers(*_POWER)
+    order = np.argsort(speeds, kind="stable")
+    thrust = None if table.column(*_THRUST) is None else table.numbers(*_THRUST, blank=0.0)[order]
+    return Turbine(path.stem, speeds[order], power[order] * _kw_per_unit(table, power), thrust)
+
+
+def _kw_per_unit(table: Table, power: FloatArray) -> float:
+    header = table.header[table.column(*_POWER) or 0]
+    if unit := re.search(r"(?<![a-z])[km]?w(?![a-z])|(?<=power)[km]?w$", header.casefold()):
+        return _KW_PER_UNIT[unit[0]]
+    raise InputError(
+        f"{table.path}: column '{header}' goes up to {power.max():g}, but does not say whether in W, kW or MW. "
+        "Call it power_kw, power_w or power_mw."
+    )
+
+
+def _read_wtg(path: Path, air_density: float) -> Turbine:
+    root = parse_xml(path, read_text(path)).children[0]
+    tables = list(root.find_all("PerformanceTable"))
+    if not tables:
+        raise root.error(f"<{root.tag}> holds no <PerformanceTable>")
+    table = min(tables, key=lambda one: abs(one.number("AirDensity", 0.5, 1.6) - air_density))
+    points = [
+        (one.number("WindSpeed", 0, 100), one.number("PowerOutput") / 1000, one.number("ThrustCoEfficient", default=0.0))
+        for one in table.find_all("DataPoint")
+    ]
+    if len(points) < 2:
+        raise table.error("the table has fewer than two <DataPoint>")
+    speeds, power, thrust = np.array(sorted(points)).T
+    limits = next(table.find_all("StartStopStrategy"), table)
+    start = max(limits.number("LowSpeedCutIn", default=0.0), speeds[0])
+    stop = min(limits.number("HighSpeedCutOut", default=100.0), speeds[-1])
+    running = np.array([start, *speeds[(speeds > start) & (speeds < stop)], stop])
+    heights = [parse_number(height.text) for height in root.find_all("Height")]
+    return Turbine(
+        root.attributes.get("Description") or path.stem,
+        running,
+        np.interp(running, speeds, power),
+        np.interp(running, speeds, thrust) if thrust.any() else None,
+        root.number("RotorDiameter", 0.5, 500),
+        heights[0] if heights and heights[0] > 0 else None,
+        table.number("AirDensity"),
+    )
+
+
+def _read_pow(path: Path) -> Turbine:
+    """A name; the diameter as metres and tenths; cut-out and cut-in speed; then kW at 1 to 30 m/s, and notes."""
+    lines = [line.strip().strip('"') for line in read_text(path).split("\n")]
+    numbers = np.array([parse_number(line) for line in lines[1:35]] + [np.nan] * (35 - len(lines)))
+    for row in np.flatnonzero(np.isnan(numbers))[:1]:
+        raise InputError(f"{path}, line {row + 2}: expected a number. Check that the file is a .pow power curve, and whole.")
+    (metres, tenths, cut_out, cut_in), power = numbers[:4], numbers[4:]
+    running = (_POW_SPEEDS > cut_in) & (_POW_SPEEDS <= cut_out)
+    speeds = np.array([cut_in, *_POW_SPEEDS[running]])
+    at_cut_in = power[_POW_SPEEDS == cut_in].sum()
+    return Turbine(lines[0] or path.stem, speeds, np.array([at_cut_in, *power[running]]), None, metres + tenths / 10)

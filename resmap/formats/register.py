@@ -1,0 +1,129 @@
+"""A register of turbines and their yearly production: Energistyrelsen's workbook, or any like table."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from resmap.errors import InputError
+from resmap.formats.tables import Row, Table, find_column, parse_number, readings
+from resmap.formats.times import parse_times
+
+_COLUMNS = {
+    "id": ("id", "gsrn", "turbine identifier", "møllenummer", "turbine_id", "name"),
+    "x": ("x", "easting", "x coordinate utm 32 euref89", "x koordinat utm 32 euref89", "longitude", "lon"),
+    "y": ("y", "northing", "y coordinate utm 32 euref89", "y koordinat utm 32 euref89", "latitude", "lat"),
+    "hub_height": ("hub_height", "hub_height_m", "navhøjde", "hub", "hub_m", "height"),
+    "rotor_diameter": ("rotor_diameter", "rotor_diameter_m", "rotor", "rotor_m", "diameter"),
+    "rated_power": ("rated_power", "rated_power_kw", "rated_kw", "capacity", "capacity_kw", "kapacitet", "power", "power_kw", "power_mw"),
+    "make": ("make", "manufacturer", "manufacture", "fabrikat"),
+    "start": ("start", "commissioned", "date of original connection to grid", "dato for oprindelig nettilslutning"),
+    "end": ("end", "decommissioned", "date of decommissioning", "dato for afmeldning"),
+    "location": ("location", "type of location", "type af placering"),
+}
+_NUMBERS = ("x", "y", "hub_height", "rotor_diameter", "rated_power")
+_PRODUCTION = ("production", "production_kwh", "production_mwh", "annual_kwh", "annual_mwh", "kwh", "mwh", "produktion")
+_YEAR = re.compile(r"[^\d]*((?:19|20)\d\d)(?:\.0)?[^\d]*")
+_GAP = re.compile(r"|-+|na|nan|n/a|null|ukendt|unknown", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Register:
+    """`turbines` has the columns of `_COLUMNS`, in m and kW, with `offshore` in place of `location`.
+
+    Attributes
+    ----------
+    production
+        In MWh, with a row for each turbine and a column for each year; NaN where none is recorded.
+        A table that gives one figure for a normal year has the single column 0.
+    crs
+        Of x and y, if the headings tell.
+    """
+
+    path: Path
+    turbines: pd.DataFrame
+    production: pd.DataFrame
+    crs: str | None
+
+
+def read_register(path: Path) -> Register:
+    tables = list(filter(None, (_find(path, rows) for rows in readings(path, None))))
+    if not tables:
+        raise InputError(f"{path}: no row names the columns {', '.join(_NUMBERS)}. Put such a header above the turbines.")
+    parts = [(_turbines(table), _production(table)) for table in tables]
+    turbines, production = (pd.concat(frames, ignore_index=True) for frames in zip(*parts, strict=True))
+    turbines["id"] = turbines["id"].fillna(pd.Series(turbines.index + 1).astype(str))
+    if tables[0].column("year", "år") is not None:
+        production = production.groupby(turbines["id"], sort=False).sum(min_count=1).reset_index(drop=True)
+        turbines = turbines.drop_duplicates("id").reset_index(drop=True)
+    if (twice := turbines["id"][turbines["id"].duplicated()]).size:
+        raise InputError(f"{path}: the turbine {twice.iloc[0]} stands twice. Keep one row for each turbine.")
+    full_load = np.nanmedian(hours) if np.isfinite(hours := 1000 * production.max(axis=1) / turbines["rated_power"]).any() else 2000
+    if not 100 < full_load < 8784:
+        raise InputError(
+            f"{path}: a typical turbine would run {full_load:.3g} hours a year at full power. Give power in kW and "
+            "production in kWh, or name the unit in the headings, such as 2004_mwh."
+        )
+    heading = tables[0].header[tables[0].column(*_COLUMNS["x"]) or 0].casefold()
+    crs = "EPSG:25832" if "euref89" in heading else "EPSG:4326" if heading.startswith("lon") else None
+    return Register(path, turbines, production.sort_index(axis=1), crs)
+
+
+def _find(path: Path, rows: Iterator[Row]) -> Table | None:
+    """The turbines of one sheet. Titles, a second header and sums have no position, size or power."""
+    above: list[str] = []
+    for header, _ in islice(rows, 100):
+        columns = [find_column(header, _COLUMNS[name]) for name in _NUMBERS]
+        if None not in columns:
+            break
+        above = header
+    else:
+        return None
+    # Energistyrelsen has the years on the row above, and this year's sum so far on the header itself.
+    if sum(map(bool, map(_YEAR.fullmatch, above))) > 1:
+        above = above + [""] * (len(header) - len(above))
+        header = [upper if upper.isdigit() else "" if own.isdigit() else own for upper, own in zip(above, header, strict=False)]
+    padded = ((cells + [""] * (len(header) - len(cells)), line) for cells, line in rows)
+    kept = [(cells, line) for cells, line in padded if not np.isnan([parse_number(cells[i or 0]) for i in columns[:4]]).all() or (cells[0].isdigit() and cells[columns[4] or 0])]
+    return Table(path, header, [cells for cells, _ in kept], [line for _, line in kept]) if kept else None
+
+
+def _turbines(table: Table) -> pd.DataFrame:
+    def texts(name: str, otherwise: str | None) -> list[str] | str | None:
+        return otherwise if table.column(*_COLUMNS[name]) is None else table.texts(*_COLUMNS[name])
+
+    frame = pd.DataFrame({name: table.numbers(*_COLUMNS[name], gap=_GAP) for name in _NUMBERS})
+    if re.search("mw", table.header[table.column(*_COLUMNS["rated_power"]) or 0], re.IGNORECASE):
+        frame["rated_power"] *= 1000
+    frame = frame.assign(id=texts("id", None), make=texts("make", ""), offshore=texts("location", ""))
+    frame["offshore"] = frame["offshore"].str.casefold().isin(["hav", "offshore", "sea"])
+    return frame.assign(start=_dates(table, "start"), end=_dates(table, "end"))
+
+
+def _dates(table: Table, name: str) -> np.ndarray:
+    dates = np.full(len(table.rows), np.datetime64("NaT"), "datetime64[s]")
+    if table.column(*_COLUMNS[name]) is None:
+        return dates
+    # A bare year is taken as its middle, so it is no whole year of operation.
+    cells = np.array([re.sub(r"^(\d{4})$", r"\1-07-01", cell) for cell in table.texts(*_COLUMNS[name])])
+    if (given := cells != "").any():
+        if (parsed := parse_times(cells[given].tolist())) is None:
+            raise InputError(f"{table.path}: the column for the {name} is not all dates. Write them as 1999-12-31.")
+        dates[given] = parsed
+    return dates
+
+
+def _production(table: Table) -> pd.DataFrame:
+    def in_mwh(heading: str) -> np.ndarray:
+        return table.numbers(heading, gap=_GAP) / (1 if "mwh" in heading.casefold() else 1000)
+
+    if years := {int(match[1]): heading for heading in table.header if (match := _YEAR.fullmatch(heading))}:
+        return pd.DataFrame({year: in_mwh(heading) for year, heading in years.items()})
+    if (column := table.column(*_PRODUCTION)) is None:
+        return pd.DataFrame(index=range(len(table.rows)))
+    year = np.zeros(len(table.rows)) if table.column("year", "år") is None else table.numbers("year", "år")
+    return pd.DataFrame({"year": year.astype(int), "mwh": in_mwh(table.header[column])}).pivot(columns="year", values="mwh")

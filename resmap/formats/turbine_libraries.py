@@ -1,0 +1,73 @@
+"""Power curves by name, from the data files of open libraries that are installed."""
+
+import csv
+import re
+from collections.abc import Iterator
+from difflib import get_close_matches
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+
+from resmap.energy.turbine import Turbine
+from resmap.errors import InputError, listing
+from resmap.formats.tables import parse_number
+
+
+def library_turbines() -> dict[str, Turbine]:
+    """Those of windpowerlib and turbine-models. Their files are read directly, since importing either is slow."""
+    return {turbine.name: turbine for turbine in (*_windpowerlib(), *_turbine_models())}
+
+
+def find_turbine(name: str) -> Turbine:
+    """By name, whatever its case and punctuation."""
+    turbines = {_plain(own): turbine for own, turbine in library_turbines().items()}
+    if _plain(name) in turbines:
+        return turbines[_plain(name)]
+    if not turbines:
+        remedy = "Give a power curve's file, or to choose by name, run: pip install windpowerlib turbine-models"
+    else:
+        nearest = [own for own in turbines if _plain(name) in own] or get_close_matches(_plain(name), turbines, 5, 0.5)
+        names = listing((turbines[own].name for own in nearest), most=8)
+        remedy = f"Did you mean: {names}?" if nearest else "'resmap turbines' lists the names."
+    raise InputError(f"{name}: no such file, and no installed library has such a turbine. {remedy}")
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[^a-z0-9.]", "", name.casefold())
+
+
+def _folder(package: str) -> Path | None:
+    spec = find_spec(package)
+    return Path(spec.origin).parent if spec and spec.origin else None
+
+
+def _rows(path: Path) -> list[dict[str, str]]:
+    with path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def _curve(name: str, pairs: list[tuple[str, str]], kw_per_unit: float, diameter: str) -> Turbine:
+    points = np.array([[parse_number(cell or "") for cell in pair] for pair in pairs])
+    speeds, power = points[~np.isnan(points).any(axis=1)].T
+    order = np.argsort(speeds, kind="stable")
+    return Turbine(name, speeds[order], power[order] * kw_per_unit, None, float(np.nan_to_num(parse_number(diameter))) or None)
+
+
+def _windpowerlib() -> Iterator[Turbine]:
+    if (folder := _folder("windpowerlib")) is None:
+        return
+    diameters = {row["turbine_type"]: row["rotor_diameter"] for row in _rows(folder / "oedb/turbine_data.csv")}
+    for row in _rows(folder / "oedb/power_curves.csv"):
+        name = row.pop("turbine_type")
+        yield _curve(name, list(row.items()), 0.001, diameters.get(name, ""))
+
+
+def _turbine_models() -> Iterator[Turbine]:
+    folder = _folder("turbine_models")
+    for path in sorted(folder.glob("data/*/*.csv")) if folder else ():
+        rows = _rows(path)
+        # Some curves are in shares of an unstated rated power.
+        if "Power [kW]" in rows[0]:
+            pairs = [(row["Wind Speed [m/s]"], row["Power [kW]"]) for row in rows]
+            yield _curve(path.stem, pairs, 1.0, path.stem.rpartition("_")[2])

@@ -1,0 +1,1 @@
+"""The model against turbine production, and fitting the regional correction to it."""

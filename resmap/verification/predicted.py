@@ -1,0 +1,99 @@
+"""What the model says that each turbine of a register makes, before any fitted factor."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from resmap.energy.generic import unchecked_turbine
+from resmap.energy.turbine import Turbine, annual_mwh
+from resmap.energy.wakes import Park
+from resmap.mapping.model import WindModel
+from resmap.mapping.points import HEIGHT_RANGE
+from resmap.wind.rose import Rose
+
+# Of a typical turbine, in kW/m². Outside the range, a register's diameter is a placeholder or a slip.
+_TYPICAL_SPECIFIC_POWER = 0.4
+_POSSIBLE_SPECIFIC_POWER = (0.05, 1.5)
+
+
+@dataclass(frozen=True)
+class FreeWindAtHubs:
+    """By turbine: the rose as (turbine, sector), and position and true north on the terrain's plane."""
+
+    rose: Rose
+    x: np.ndarray
+    y: np.ndarray
+    north: np.ndarray
+    facts: pd.DataFrame
+
+
+def plausible_sizes(turbines: pd.DataFrame) -> pd.DataFrame:
+    """`diameter` and `hub` to compute with. Impossible ones are replaced by typical ones, and `note` says so."""
+    specific = turbines["rated_power"] / (np.pi * turbines["rotor_diameter"] ** 2 / 4)
+    has_rotor = specific.between(*_POSSIBLE_SPECIFIC_POWER)
+    typical = np.sqrt(4 * turbines["rated_power"] / (np.pi * _TYPICAL_SPECIFIC_POWER))
+    diameter = turbines["rotor_diameter"].where(has_rotor, typical)
+    has_hub = turbines["hub_height"].between(np.maximum(diameter / 2, HEIGHT_RANGE[0]), HEIGHT_RANGE[1])
+    note = np.select([~has_rotor & ~has_hub, ~has_rotor, ~has_hub], ["rotor and hub assumed", "rotor assumed", "hub assumed"], "")
+    hub = turbines["hub_height"].where(has_hub, np.maximum(diameter, 18).round())
+    return pd.DataFrame({"diameter": diameter, "hub": hub, "note": note})
+
+
+def free_wind(model: WindModel, turbines: pd.DataFrame) -> FreeWindAtHubs:
+    """At each turbine's `x`, `y` and `hub`. Where the inputs do not reach, the rose is NaN."""
+    x, y, hub = turbines[["x", "y", "hub"]].to_numpy().T
+    roses, places = np.empty((3, len(x), model.climate.sectors)), np.empty((3, len(x)))
+    facts = pd.DataFrame(np.nan, turbines.index, ["elevation", "coast_km"])
+    for patch in model.patches(x, y):
+        places[:, patch.index] = patch.sites.x, patch.sites.y, patch.sites.north
+        facts.iloc[patch.index, 1] = model.landscape.distance_to_open_water(patch.sites) / 1000
+        for batch in model.run(patch.sites, hub[None, patch.index]):
+            index, flow = patch.index[batch.part], batch.flow
+            unreached = model.landscape.unreached(patch.sites[batch.part], flow.ground)
+            roses[:, index] = np.where(unreached[:, None], np.nan, np.array(batch.wind.roses(flow.turning))[:, 0])
+            facts.iloc[index, 0] = flow.ground
+    return FreeWindAtHubs(Rose(*roses), places[0], places[1], places[2], facts)
+
+
+def generic_types(turbines: pd.DataFrame) -> tuple[np.ndarray, list[Turbine]]:
+    """Each turbine's index among the types, and their generic curves.
+
+    Registers do not say how a turbine is regulated. In Denmark, those of 1.5 MW and more pitch at variable
+    speed, Vestas pitched from 200 kW, and the rest stall and have two generators.
+    """
+    power = turbines["rated_power"]
+    is_large, is_vestas = power >= 1500, turbines["make"].str.contains("vestas", case=False) & (power >= 200)
+    designs = turbines[["rated_power", "diameter"]].assign(
+        control=np.where(is_large | is_vestas, "pitch", "stall"), generator=np.where(is_large, "variable", "two")
+    )
+    kinds, distinct = pd.MultiIndex.from_frame(designs).factorize()
+    return kinds, [unchecked_turbine(*design) for design in distinct]
+
+
+def gross_mwh(wind: FreeWindAtHubs, kinds: np.ndarray, types: list[Turbine]) -> np.ndarray:
+    mean_power = np.empty(len(kinds))
+    for kind, turbine in enumerate(types):
+        frequency, scale, shape = (part[kinds == kind] for part in wind.rose)
+        mean_power[kinds == kind] = (frequency * turbine.mean_power(scale, shape)).sum(axis=1)
+    return annual_mwh(mean_power)
+
+
+def wake_factors(
+    wind: FreeWindAtHubs, hub: np.ndarray, kinds: np.ndarray, types: list[Turbine], stood: np.ndarray, whole: np.ndarray
+) -> np.ndarray:
+    """The mean over each turbine's whole years, among the turbines that stood in each.
+
+    `stood` and `whole` are as (turbine, year). A turbine with no whole year takes those in which it stood.
+    """
+    factors = np.ones(stood.shape)
+    stood = stood & np.isfinite(wind.rose.scale[:, :1])
+    layouts, which = np.unique(stood, axis=1, return_inverse=True)
+    for number, layout in enumerate(layouts.T):
+        if layout.any():
+            park = Park(wind.x[layout], wind.y[layout], hub[layout], kinds[layout], types)
+            rose = Rose._make(part[layout] for part in wind.rose)
+            efficiency = park.efficiency(rose, np.degrees(np.median(wind.north[layout])))
+            factors[np.ix_(layout, which.ravel() == number)] = efficiency[:, None]
+    weights = np.where(whole.any(axis=1, keepdims=True), whole, stood) + 1e-9
+    return np.asarray(np.average(factors, axis=1, weights=weights))
