@@ -7,10 +7,11 @@ Every submodule is internal.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from resmap.errors import InputError, OutputError, ResmapError
+from resmap.errors import InputError, InputWarning, OutputError, ResmapError
 from resmap.version import __version__
 
 if TYPE_CHECKING:
+    from resmap.formats.turbines import GenericTurbine
     from resmap.mapping.area import Area
     from resmap.mapping.build import build
     from resmap.mapping.folder import WindMap, open_map
@@ -19,7 +20,9 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Area",
+    "GenericTurbine",
     "InputError",
+    "InputWarning",
     "OutputError",
     "ResmapError",
     "WindMap",
@@ -33,6 +36,7 @@ __all__ = [
 # Loaded on first use, so that "resmap --help" does not wait for GDAL and numba.
 _HOMES = {
     "Area": "mapping.area",
+    "GenericTurbine": "formats.turbines",
     "WindMap": "mapping.folder",
     "build": "mapping.build",
     "export": "publish.export",

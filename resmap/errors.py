@@ -16,6 +16,10 @@ class OutputError(ResmapError):
     """A result could not be written. What was there before is left as it was."""
 
 
+class InputWarning(UserWarning):
+    """An input can be used, but perhaps not as it was meant."""
+
+
 def suggest(word: str, choices: Iterable[str]) -> str:
     """A sentence that names the choices nearest to a mistyped word, or lists them."""
     known = list(choices)

@@ -38,7 +38,11 @@ GROUND_QUANTITIES = (
     Quantity("ruggedness", "%", "Ruggedness index", "RIX", 5, 1, "magma"),
     Quantity("flags", "", "Quality flags, added up", "FLAGS", 3, 0, "magma"),
 )
-QUANTITIES = {quantity.name: quantity for quantity in WIND_QUANTITIES + AIR_QUANTITIES + GROUND_QUANTITIES}
+#: Worked out on request. The first is for yield calculations elsewhere: with k, it gives the corrected W/m².
+CORRECTED_A = Quantity("corrected_a", "m/s", "Weibull A, with the regional correction", "WEIAC", 7, 3)
+PRODUCTION = Quantity("production", "MWh/yr", "A turbine's gross production", "PRODUKTI", 9, 1)
+EXTRA_QUANTITIES = (CORRECTED_A, *GROUND_QUANTITIES, *AIR_QUANTITIES)
+QUANTITIES = {quantity.name: quantity for quantity in WIND_QUANTITIES + EXTRA_QUANTITIES}
 
 
 class Flag(IntFlag):

@@ -88,3 +88,21 @@ def ruggedness(level, sites):
     columns = np.floor(sites.x / level.pixel + distances[..., None] * east).astype(int) - level.first_column
     to_south, to_east = np.gradient(level.values, level.pixel)
     return 100 * (np.abs(to_south[rows, columns] * south + to_east[rows, columns] * east) > 0.3).mean(axis=(0, 1))
+
+
+def waked_speeds(park, free, bearing):
+    """Overlaps are counted on a fine mesh over each rotor."""
+    along = -park.x * np.sin(np.radians(bearing)) - park.y * np.cos(np.radians(bearing))
+    across = park.x * np.cos(np.radians(bearing)) - park.y * np.sin(np.radians(bearing))
+    radius = np.array([park.types[kind].rotor_diameter / 2 for kind in park.kinds])
+    mesh = np.add.outer(np.linspace(-1, 1, 300), 1j * np.linspace(-1, 1, 300))
+    mesh, waked = mesh[np.abs(mesh) <= 1], free.copy()
+    for i in np.argsort(along):
+        squares = np.zeros(free.shape[1])
+        for j in np.flatnonzero(along < along[i]):
+            wake = radius[j] + park.decay * (along[i] - along[j])
+            offset = across[i] - across[j] + 1j * (park.hub_height[i] - park.hub_height[j])
+            deficit = 1 - np.sqrt(1 - park.types[park.kinds[j]].thrust_at(waked[j]))
+            squares += (deficit * (radius[j] / wake) ** 2 * (np.abs(offset + radius[i] * mesh) < wake).mean()) ** 2
+        waked[i] = free[i] * (1 - np.sqrt(squares))
+    return waked

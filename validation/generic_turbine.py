@@ -34,7 +34,9 @@ _KINDS = {
 def fit(reference: Path) -> tuple[Design, int]:
     """The constants, and the number of curves behind them."""
     curves = {name: curve for name, curve in _files(reference).items() if name.startswith(_FITTED_FILES)}
-    curves |= {name: curve for name, curve in library_turbines().items() if not _NOT_FITTED.search(name) and _is_sound(curve)}
+    curves |= {
+        name: curve for name, curve in library_turbines().items() if not _NOT_FITTED.search(name) and _is_sound(curve)
+    }
 
     def misfit(constants: np.ndarray) -> np.ndarray:
         errors = []
@@ -74,4 +76,7 @@ def _is_sound(curve: Turbine) -> bool:
         checked(curve, curve.name)
     except InputError:
         return False
-    return curve.rated_power >= 50 and 0.2 <= curve.rated_power / (np.pi * (curve.rotor_diameter or np.nan) ** 2 / 4) <= 0.65
+    return (
+        curve.rated_power >= 50
+        and 0.2 <= curve.rated_power / (np.pi * (curve.rotor_diameter or np.nan) ** 2 / 4) <= 0.65
+    )

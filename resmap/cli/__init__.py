@@ -11,6 +11,7 @@ import click
 from resmap.cli.climate import climate
 from resmap.cli.maps import build, demo, export, info
 from resmap.cli.site import site
+from resmap.cli.turbines import calibrate, turbines, verify, yield_
 from resmap.errors import InputError, ResmapError
 from resmap.version import __version__
 
@@ -35,7 +36,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[demo, build, info, export, site, climate],
+    commands=[demo, build, info, export, site, climate, yield_, turbines, verify, calibrate],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="resmap")

@@ -3,6 +3,7 @@
 import json
 import sys
 import time
+import warnings
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -19,9 +20,10 @@ from resmap.cli.options import (
     json_option,
     map_argument,
     overwrite_option,
+    turbine_options,
     warn,
 )
-from resmap.quantities import AIR_QUANTITIES, GROUND_QUANTITIES
+from resmap.quantities import EXTRA_QUANTITIES
 
 _KINDS = ("municipality", "county", "region")
 
@@ -75,12 +77,16 @@ def info(map_folder: Path, as_json: bool) -> None:
     "--extra",
     type=CommaList(click.STRING),
     metavar="LAYERS",
-    help=f"Further layers: {', '.join(quantity.name for quantity in GROUND_QUANTITIES + AIR_QUANTITIES)}.",
+    help=f"Further layers: {', '.join(quantity.name for quantity in EXTRA_QUANTITIES)}.",
 )
+@turbine_options
 @click.option("--utm-zone", type=click.IntRange(1, 60), metavar="ZONE", help="Of the output, and of --box.")
 @click.option("--lonlat", is_flag=True, help="Longitude and latitude in place of UTM.")
 @overwrite_option
 def export(map_folder: Path, file: Path, extra: list[str] | None, **options: Any) -> None:
     """Export MAP, or a part of it, to FILE: .shp, .tif, .gpkg, .csv, .wrg or .rsf."""
-    for path in resmap.export(map_folder, file, extra=extra or (), **options):
+    with warnings.catch_warnings(record=True, action="always", category=resmap.InputWarning) as caught:
+        paths = resmap.export(map_folder, file, extra=extra or (), **options)
+    warn(str(warning.message) for warning in caught if warning.category is resmap.InputWarning)
+    for path in paths:
         click.echo(path)

@@ -7,6 +7,8 @@ from typing import Any
 
 import click
 
+from resmap.errors import InputError
+
 #: The library checks that paths exist, and words the message.
 PATH = click.Path(path_type=Path, readable=False)
 
@@ -50,6 +52,30 @@ def area_options(command: Callable[..., None]) -> Callable[..., None]:
         command(area=area, **options)
 
     return with_area
+
+
+def turbine_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the options that describe a turbine. The command gets ``turbine``, ``hub_height`` and ``air_density``."""
+
+    @click.option("--turbine", metavar="CURVE", help="A table, .wtg or .pow, or a name from 'resmap turbines'.")
+    @click.option("--rated-power", type=float, metavar="KW", help="In place of --turbine: a generic one.")
+    @click.option("--rotor-diameter", type=float, metavar="M", help="Of the generic turbine.")
+    @click.option("--control", metavar="pitch|stall", help="Likewise.  [default: pitch]")
+    @click.option("--generator", metavar="variable|one|two", help="Likewise.  [default: variable; two with stall]")
+    @click.option("--hub-height", type=float, metavar="M")
+    @click.option("--air-density", type=float, metavar="KG/M3", help="[default: 1.225]")
+    @functools.wraps(command)
+    def with_turbine(turbine: object, **options: Any) -> None:
+        given = {name: options.pop(name) for name in ("rated_power", "rotor_diameter", "control", "generator")}
+        if generic := {name: value for name, value in given.items() if value is not None}:
+            if turbine or not {"rated_power", "rotor_diameter"} <= set(generic):
+                raise InputError("Give either --turbine, or --rated-power with --rotor-diameter for a generic one.")
+            from resmap.formats.turbines import GenericTurbine
+
+            turbine = GenericTurbine(**generic)
+        command(turbine=turbine, **options)
+
+    return with_turbine
 
 
 def warn(warnings: Iterable[str]) -> None:

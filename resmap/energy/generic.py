@@ -58,7 +58,8 @@ def generic_turbine(
     (least, most), (low, high) = RATED_POWER_RANGE, SPECIFIC_POWER_RANGE
     if not least <= rated_power <= most:
         raise InputError(
-            f"A generic turbine has {least:g} to {most:g} kW, not {rated_power:g}. Give the power in kW, or a power curve."
+            f"A generic turbine has {least:g} to {most:g} kW, not {rated_power:g}. "
+            "Give the power in kW, or a power curve."
         )
     smallest, largest = (np.sqrt(4 * rated_power / (np.pi * limit)) for limit in (high, low))
     if not smallest * 0.999 <= rotor_diameter <= largest * 1.001:

@@ -91,15 +91,15 @@ class Turbine:
                 mean += jump * np.exp(-np.power(np.divide(speed, scale), shape))
         return mean
 
+    def annual_mwh(self, scale: ArrayLike, shape: ArrayLike) -> FloatArray:
+        """Gross: before wakes, downtime and other losses."""
+        return self.mean_power(scale, shape) * (HOURS_PER_YEAR / 1000)
+
 
 def exceedance_integral(reduced_speed: ArrayLike, shape: ArrayLike) -> FloatArray:
     """The 1980 atlas's G: the integral of exp(−ξᵏ) from 0 to a speed in units of A."""
     inverse = np.divide(1.0, shape)
     return gamma(1 + inverse) * gammainc(inverse, np.power(reduced_speed, shape))
-
-
-def annual_mwh(mean_power: ArrayLike) -> FloatArray:
-    return np.multiply(mean_power, HOURS_PER_YEAR / 1000)
 
 
 def _thrust_from_power(speeds: FloatArray, power: FloatArray) -> FloatArray:

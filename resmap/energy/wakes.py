@@ -56,7 +56,15 @@ class Park:
         places = np.array([-self.x * sine - self.y * cosine, self.x * cosine - self.y * sine, self.hub_height])
         waked = np.empty(free.shape)
         _propagate(
-            np.argsort(places[0]), places, self._radii, *self._neighbours, self.kinds, self._deficits, self.decay, free, waked
+            np.argsort(places[0]),
+            places,
+            self._radii,
+            *self._neighbours,
+            self.kinds,
+            self._deficits,
+            self.decay,
+            free,
+            waked,
         )
         return waked
 
@@ -99,7 +107,9 @@ class Park:
         places = np.column_stack([self.x, self.y])
         reached = KDTree(places).query_ball_point(places, 2 * _LONGEST_WAKE * self._radii)
         sources, targets = np.repeat(np.arange(len(places)), list(map(len, reached))), np.concatenate(reached)
-        apart = np.hypot(*(places[sources] - places[targets]).T) >= _CLOSEST * (self._radii[sources] + self._radii[targets])
+        apart = np.hypot(*(places[sources] - places[targets]).T) >= _CLOSEST * (
+            self._radii[sources] + self._radii[targets]
+        )
         order = np.argsort(targets[apart], kind="stable")
         return np.searchsorted(targets[apart][order], np.arange(len(places) + 1)), sources[apart][order]
 

@@ -35,12 +35,15 @@ def checked(turbine: Turbine, where: object) -> Turbine:
     if len(speeds) < 2 or (np.diff(speeds) < 0).any() or speeds[0] < 0 or not 5 <= speeds[-1] <= 100:
         raise InputError(f"{where}: a power curve needs two or more speeds, rising, in m/s. Sort or convert them.")
     if not 0 < turbine.rated_power <= _LARGEST_KW or power.min() < -0.2 * turbine.rated_power:
-        raise InputError(f"{where}: its power runs from {power.min():g} to {power.max():g} kW, as no turbine's does. Give it in kW.")
+        raise InputError(
+            f"{where}: its power runs from {power.min():g} to {power.max():g} kW, as no turbine's does. Give it in kW."
+        )
     if turbine.rotor_diameter:
         wind = 0.5 * turbine.air_density * np.pi * turbine.rotor_diameter**2 / 4 * np.maximum(speeds, 6) ** 3 / 1000
         if not 0.02 < (best := (power / wind).max()) < _BETZ_LIMIT:
             raise InputError(
-                f"{where}: at best it takes {100 * best:.3g} % of the wind's power through a {turbine.rotor_diameter:g} m "
+                f"{where}: "
+                f"at best it takes {100 * best:.3g} % of the wind's power through a {turbine.rotor_diameter:g} m "
                 "rotor, which cannot be right. Check the diameter and the unit of power."
             )
     return turbine
@@ -75,7 +78,11 @@ def _read_wtg(path: Path, air_density: float) -> Turbine:
         raise root.error(f"<{root.tag}> holds no <PerformanceTable>")
     table = min(tables, key=lambda one: abs(one.number("AirDensity", 0.5, 1.6) - air_density))
     points = [
-        (one.number("WindSpeed", 0, 100), one.number("PowerOutput") / 1000, one.number("ThrustCoEfficient", default=0.0))
+        (
+            one.number("WindSpeed", 0, 100),
+            one.number("PowerOutput") / 1000,
+            one.number("ThrustCoEfficient", default=0.0),
+        )
         for one in table.find_all("DataPoint")
     ]
     if len(points) < 2:
@@ -102,9 +109,11 @@ def _read_pow(path: Path) -> Turbine:
     lines = [line.strip().strip('"') for line in read_text(path).split("\n")]
     numbers = np.array([parse_number(line) for line in lines[1:35]] + [np.nan] * (35 - len(lines)))
     for row in np.flatnonzero(np.isnan(numbers))[:1]:
-        raise InputError(f"{path}, line {row + 2}: expected a number. Check that the file is a .pow power curve, and whole.")
+        raise InputError(
+            f"{path}, line {row + 2}: expected a number. Check that the file is a .pow power curve, and whole."
+        )
     (metres, tenths, cut_out, cut_in), power = numbers[:4], numbers[4:]
-    running = (_POW_SPEEDS > cut_in) & (_POW_SPEEDS <= cut_out)
+    running = (cut_in < _POW_SPEEDS) & (cut_out >= _POW_SPEEDS)
     speeds = np.array([cut_in, *_POW_SPEEDS[running]])
-    at_cut_in = power[_POW_SPEEDS == cut_in].sum()
+    at_cut_in = power[cut_in == _POW_SPEEDS].sum()
     return Turbine(lines[0] or path.stem, speeds, np.array([at_cut_in, *power[running]]), None, metres + tenths / 10)

@@ -19,7 +19,17 @@ _COLUMNS = {
     "y": ("y", "northing", "y coordinate utm 32 euref89", "y koordinat utm 32 euref89", "latitude", "lat"),
     "hub_height": ("hub_height", "hub_height_m", "navhøjde", "hub", "hub_m", "height"),
     "rotor_diameter": ("rotor_diameter", "rotor_diameter_m", "rotor", "rotor_m", "diameter"),
-    "rated_power": ("rated_power", "rated_power_kw", "rated_kw", "capacity", "capacity_kw", "kapacitet", "power", "power_kw", "power_mw"),
+    "rated_power": (
+        "rated_power",
+        "rated_power_kw",
+        "rated_kw",
+        "capacity",
+        "capacity_kw",
+        "kapacitet",
+        "power",
+        "power_kw",
+        "power_mw",
+    ),
     "make": ("make", "manufacturer", "manufacture", "fabrikat"),
     "start": ("start", "commissioned", "date of original connection to grid", "dato for oprindelig nettilslutning"),
     "end": ("end", "decommissioned", "date of decommissioning", "dato for afmeldning"),
@@ -53,7 +63,9 @@ class Register:
 def read_register(path: Path) -> Register:
     tables = list(filter(None, (_find(path, rows) for rows in readings(path, None))))
     if not tables:
-        raise InputError(f"{path}: no row names the columns {', '.join(_NUMBERS)}. Put such a header above the turbines.")
+        raise InputError(
+            f"{path}: no row names the columns {', '.join(_NUMBERS)}. Put such a header above the turbines."
+        )
     parts = [(_turbines(table), _production(table)) for table in tables]
     turbines, production = (pd.concat(frames, ignore_index=True) for frames in zip(*parts, strict=True))
     turbines["id"] = turbines["id"].fillna(pd.Series(turbines.index + 1).astype(str))
@@ -62,7 +74,11 @@ def read_register(path: Path) -> Register:
         turbines = turbines.drop_duplicates("id").reset_index(drop=True)
     if (twice := turbines["id"][turbines["id"].duplicated()]).size:
         raise InputError(f"{path}: the turbine {twice.iloc[0]} stands twice. Keep one row for each turbine.")
-    full_load = np.nanmedian(hours) if np.isfinite(hours := 1000 * production.max(axis=1) / turbines["rated_power"]).any() else 2000
+    full_load = (
+        np.nanmedian(hours)
+        if np.isfinite(hours := 1000 * production.max(axis=1) / turbines["rated_power"]).any()
+        else 2000
+    )
     if not 100 < full_load < 8784:
         raise InputError(
             f"{path}: a typical turbine would run {full_load:.3g} hours a year at full power. Give power in kW and "
@@ -86,9 +102,17 @@ def _find(path: Path, rows: Iterator[Row]) -> Table | None:
     # Energistyrelsen has the years on the row above, and this year's sum so far on the header itself.
     if sum(map(bool, map(_YEAR.fullmatch, above))) > 1:
         above = above + [""] * (len(header) - len(above))
-        header = [upper if upper.isdigit() else "" if own.isdigit() else own for upper, own in zip(above, header, strict=False)]
+        header = [
+            upper if upper.isdigit() else "" if own.isdigit() else own
+            for upper, own in zip(above, header, strict=False)
+        ]
     padded = ((cells + [""] * (len(header) - len(cells)), line) for cells, line in rows)
-    kept = [(cells, line) for cells, line in padded if not np.isnan([parse_number(cells[i or 0]) for i in columns[:4]]).all() or (cells[0].isdigit() and cells[columns[4] or 0])]
+    kept = [
+        (cells, line)
+        for cells, line in padded
+        if not np.isnan([parse_number(cells[i or 0]) for i in columns[:4]]).all()
+        or (cells[0].isdigit() and cells[columns[4] or 0])
+    ]
     return Table(path, header, [cells for cells, _ in kept], [line for _, line in kept]) if kept else None
 
 
@@ -126,4 +150,6 @@ def _production(table: Table) -> pd.DataFrame:
     if (column := table.column(*_PRODUCTION)) is None:
         return pd.DataFrame(index=range(len(table.rows)))
     year = np.zeros(len(table.rows)) if table.column("year", "år") is None else table.numbers("year", "år")
-    return pd.DataFrame({"year": year.astype(int), "mwh": in_mwh(table.header[column])}).pivot(columns="year", values="mwh")
+    return pd.DataFrame({"year": year.astype(int), "mwh": in_mwh(table.header[column])}).pivot(
+        columns="year", values="mwh"
+    )

@@ -17,11 +17,7 @@ def staged(targets: Sequence[Path], overwrite: bool) -> Iterator[Path]:
     shapefile of an index made for its old contents. Files are put in place last to first.
     """
     folder = targets[0].parent
-    for target in targets:
-        if target.is_dir():
-            raise InputError(f"{target}: is a folder. Give the name of a file to write.")
-        if target.exists() and not overwrite:
-            raise InputError(f"{target}: already exists. Choose another name, or add --overwrite.")
+    require_free(targets, overwrite)
     # Not mkdtemp: on Windows its owner-only permissions would follow the files out.
     scratch = folder / f".resmap-{uuid.uuid4().hex[:8]}"
     try:
@@ -38,6 +34,15 @@ def staged(targets: Sequence[Path], overwrite: bool) -> Iterator[Path]:
         ) from error
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
+
+
+def require_free(targets: Sequence[Path], overwrite: bool, inputs: Sequence[Path] = ()) -> None:
+    require_distinct(targets, inputs)
+    for target in targets:
+        if target.is_dir():
+            raise InputError(f"{target}: is a folder. Give the name of a file to write.")
+        if target.exists() and not overwrite:
+            raise InputError(f"{target}: already exists. Choose another name, or add --overwrite.")
 
 
 def require_distinct(outputs: Sequence[Path | None], inputs: Sequence[Path | None]) -> None:

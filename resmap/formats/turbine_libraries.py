@@ -13,6 +13,8 @@ from resmap.energy.turbine import Turbine
 from resmap.errors import InputError, listing
 from resmap.formats.tables import parse_number
 
+INSTALL = "pip install windpowerlib turbine-models"
+
 
 def library_turbines() -> dict[str, Turbine]:
     """Those of windpowerlib and turbine-models. Their files are read directly, since importing either is slow."""
@@ -25,7 +27,7 @@ def find_turbine(name: str) -> Turbine:
     if _plain(name) in turbines:
         return turbines[_plain(name)]
     if not turbines:
-        remedy = "Give a power curve's file, or to choose by name, run: pip install windpowerlib turbine-models"
+        remedy = f"Give a power curve's file, or to choose by name, run: {INSTALL}"
     else:
         nearest = [own for own in turbines if _plain(name) in own] or get_close_matches(_plain(name), turbines, 5, 0.5)
         names = listing((turbines[own].name for own in nearest), most=8)
@@ -51,7 +53,9 @@ def _curve(name: str, pairs: list[tuple[str, str]], kw_per_unit: float, diameter
     points = np.array([[parse_number(cell or "") for cell in pair] for pair in pairs])
     speeds, power = points[~np.isnan(points).any(axis=1)].T
     order = np.argsort(speeds, kind="stable")
-    return Turbine(name, speeds[order], power[order] * kw_per_unit, None, float(np.nan_to_num(parse_number(diameter))) or None)
+    return Turbine(
+        name, speeds[order], power[order] * kw_per_unit, None, float(np.nan_to_num(parse_number(diameter))) or None
+    )
 
 
 def _windpowerlib() -> Iterator[Turbine]:

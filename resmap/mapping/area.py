@@ -82,8 +82,8 @@ def outlines(
         sets.append(move_geometries(np.array([shapely.box(*area.box)]), box_crs, crs))
     if area.within is not None:
         # Imported here because it brings in pandas, which doubles the time of a small export.
-        from resmap.mapping.boundaries import read_polygons
         from resmap.terrain.sources import Source
+        from resmap.terrain.vectors import read_polygons
 
         sets.append(read_polygons(Source(path=Path(area.within)), crs))
     return sets

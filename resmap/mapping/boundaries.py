@@ -3,36 +3,41 @@
 from collections import defaultdict
 from dataclasses import replace
 
+import numpy as np
 import shapely
 from pyproj import CRS
 
 from resmap.arrays import Geometries
+from resmap.mapping.config import Config, DivisionSource
 from resmap.mapping.divisions import Division, find_division
-from resmap.terrain.sources import Source
-from resmap.terrain.vectors import POLYGONS, VectorFile
-
-_REMEDY = "Give a layer of polygons, or choose them with the key where."
+from resmap.terrain.crs import move_geometries, parse_crs
+from resmap.terrain.vectors import POLYGONS, POLYGONS_REMEDY, VectorFile, read_polygons
 
 
-def read_polygons(source: Source, crs: CRS) -> Geometries:
-    features = VectorFile(source).read(crs, [])
-    features.require({POLYGONS}, _REMEDY)
-    return features.geometries
+def read_area(config: Config, crs: CRS) -> Geometries:
+    """The polygons of [area]; none if there is no such section."""
+    area = config.area
+    if area and area.box:
+        return move_geometries(np.array([shapely.box(*area.box)]), parse_crs(area.crs or config.crs), crs)
+    return read_polygons(area.source(area.path), crs) if area and area.path else np.array([], object)
 
 
-def read_divisions(
-    source: Source, kind: str, name_field: str, code_field: str | None, utm_zones: dict[str, int], crs: CRS
-) -> list[Division]:
+def read_all_divisions(config: Config) -> dict[str, list[Division]]:
+    return {kind: _read_divisions(source, kind, parse_crs(config.crs)) for kind, source in config.divisions.items()}
+
+
+def _read_divisions(source: DivisionSource, kind: str, crs: CRS) -> list[Division]:
     """One division for each pair of name and code, however many features it is made of."""
+    name_field, code_field = source.name_field, source.code_field
     features = VectorFile(source).read(crs, [name_field, code_field or name_field])
-    features.require({POLYGONS}, _REMEDY)
+    features.require({POLYGONS}, POLYGONS_REMEDY)
     names = features.texts(name_field)
     codes = features.texts(code_field) if code_field else [""] * len(names)
     parts = defaultdict(list)
     for name, code, polygon in zip(names, codes, features.geometries, strict=True):
         parts[name or code or "unnamed", code].append(polygon)
     divisions = [Division(name, code, shapely.union_all(polygons)) for (name, code), polygons in parts.items()]
-    for name, zone in utm_zones.items():
+    for name, zone in source.utm_zone.items():
         division = find_division(divisions, name, kind, f"{source.path}, in the key utm_zone")
         divisions[divisions.index(division)] = replace(division, utm_zone=zone)
     return divisions

@@ -10,7 +10,6 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 
-import numpy as np
 import rasterio
 import shapely
 from fiona.errors import FionaError
@@ -23,7 +22,7 @@ from resmap.constants import REACH
 from resmap.errors import InputError, OutputError
 from resmap.mapping import provenance
 from resmap.mapping.area import Area, cells_inside, common_grid, outlines
-from resmap.mapping.boundaries import read_divisions, read_polygons
+from resmap.mapping.boundaries import read_all_divisions, read_area
 from resmap.mapping.config import Config, load_config
 from resmap.mapping.divisions import Division
 from resmap.mapping.manifest import Manifest
@@ -31,7 +30,7 @@ from resmap.mapping.model import WindModel
 from resmap.mapping.tiles import Tile, TileResult, compute_tile, split_into_tiles
 from resmap.mapping.writer import LayerWriter, new_version, publish, require_replaceable, write_divisions
 from resmap.quantities import map_layers
-from resmap.terrain.crs import metres_per_unit, move_geometries, parse_crs
+from resmap.terrain.crs import metres_per_unit, parse_crs
 from resmap.terrain.grid import Grid, describe_bounds
 from resmap.version import __version__
 
@@ -85,10 +84,7 @@ def build(
     settings, out = load_config(config, data), Path(out)
     require_replaceable(out)
     crs = parse_crs(settings.crs)
-    divisions = {
-        kind: read_divisions(source, kind, source.name_field, source.code_field, source.utm_zone, crs)
-        for kind, source in settings.divisions.items()
-    }
+    divisions = read_all_divisions(settings)
     grid, chosen = _choose_cells(settings, area or Area(), divisions, crs, config)
     divisions = _touching(divisions, grid)
     model = WindModel(settings, grid.bounds)
@@ -130,7 +126,7 @@ def build(
                 layers=writer.finish(pool),
                 divisions={kind: len(members) for kind, members in divisions.items()},
                 counts=dict(sorted(counts.items())),
-                warnings=model.landscape.notes + _warnings(counts, settings),
+                warnings=model.notes + _warnings(counts, settings),
                 credits=provenance.credits(settings, model.climate.credits),
                 inputs=fingerprints.result(),
                 configuration=settings.model_dump(mode="json", exclude_none=True),
@@ -147,11 +143,8 @@ def _choose_cells(
     config: Config, area: Area, divisions: Mapping[str, list[Division]], crs: CRS, where: object
 ) -> tuple[Grid, BoolArray]:
     sets = outlines(area, divisions, crs, crs, where)
-    if config.area and config.area.path:
-        sets.append(read_polygons(config.area.source(config.area.path), crs))
-    elif config.area and config.area.box:
-        box = np.array([shapely.box(*config.area.box)])
-        sets.append(move_geometries(box, parse_crs(config.area.crs or config.crs), crs))
+    if config.area:
+        sets.append(read_area(config, crs))
     if not sets:
         raise InputError(f"{where}: the section [area] is missing. Add it, with a path or a box.")
     grid = common_grid(sets, config.cell_size / metres_per_unit(crs))

@@ -30,7 +30,7 @@ def cell_values(
     """Each quantity by name, as (height, site) or (site,). `heights` broadcasts to (height, site)."""
     scale, shape = weibull
     resource = corrected_resource(scale, shape, correction)
-    values = {"weibull_a": scale, "weibull_k": shape, **resource._asdict()}
+    values = {"weibull_a": scale, "weibull_k": shape, "corrected_a": scale * np.cbrt(correction), **resource._asdict()}
     if air := config.air:
         density = air_density(ground + heights, air.temperature, air.elevation, air.pressure, air.humidity)
         values |= {

@@ -1,6 +1,7 @@
 """The generalised climate over a map: one for all of it, or several blended by place."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 from pyproj import CRS
@@ -9,6 +10,7 @@ from resmap.errors import InputError
 from resmap.formats.climates import read_generalised
 from resmap.mapping.climates import BUILT_IN_CLIMATES
 from resmap.mapping.config import ClimateSection
+from resmap.mapping.fitted import digest
 from resmap.terrain.crs import move_points, parse_crs
 from resmap.terrain.scattered import Triangulated
 from resmap.wind.climate import GeneralisedClimate
@@ -33,6 +35,10 @@ class ClimateField:
             for section, climate in zip(sections, climates, strict=True)
             if section.credit or climate.description
         ]
+        self.names_by_digest = {
+            digest(one.roughnesses, one.heights, one.frequency, one.scale, one.shape): Path(section.label).name
+            for section, one in zip(sections, climates, strict=True)
+        }
         self._climates = [climate.with_sectors(self.sectors).filled() for climate in climates]
         self._weights = None
         if len(climates) > 1:

@@ -13,6 +13,7 @@ from resmap.errors import InputError, suggest
 from resmap.formats.text import read_text
 from resmap.mapping.climates import BUILT_IN_CLIMATES
 from resmap.mapping.divisions import DIVISION_KINDS
+from resmap.mapping.fitted import BUILT_IN_FITS, CORRECTION_FILE, FLEET_FILE, built_in_file
 from resmap.terrain.crs import parse_crs
 from resmap.terrain.elevation import RESOLUTIONS
 from resmap.terrain.sources import (
@@ -32,6 +33,7 @@ CORRECTION_RANGE = (0.1, 5.0)
 
 Factor = Annotated[Number, Field(ge=CORRECTION_RANGE[0], le=CORRECTION_RANGE[1])]
 Height = Annotated[Number, Field(ge=10, le=250)]
+Place = Annotated[list[Number], Field(min_length=2, max_length=2)]
 
 
 def _require_one(section: Section, *keys: str) -> None:
@@ -54,7 +56,7 @@ class AreaSection(FileKeys):
 class ClimateSection(FileKeys):
     path: InputPath | None = None
     builtin: str | None = None
-    at: Annotated[list[Number], Field(min_length=2, max_length=2)] | None = None
+    at: Place | None = None
 
     @property
     def label(self) -> str:
@@ -68,15 +70,53 @@ class ClimateSection(FileKeys):
         return self
 
 
-class CorrectionSection(FileKeys):
-    factor: Factor | None = None
+class FittedSection(FileKeys):
     path: InputPath | None = None
+    builtin: str | None = None
+
+    @field_validator("builtin")
+    @classmethod
+    def _known_fit(cls, fit: str) -> str:
+        if fit not in BUILT_IN_FITS:
+            raise ValueError(f"no fit '{fit}' is built in. {suggest(fit, BUILT_IN_FITS)}")
+        return fit
+
+
+class CorrectionSection(FittedSection):
+    factor: Factor | None = None
     field: str | None = None
     fallback: Factor | Literal["nearest"] = 1.0
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
-        _require_one(self, "factor", "path")
+        _require_one(self, "factor", "path", "builtin")
+        return self
+
+    @property
+    def file(self) -> Path | None:
+        return built_in_file(self.builtin, CORRECTION_FILE) if self.builtin else self.path
+
+
+class FleetSection(FittedSection):
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        _require_one(self, "path", "builtin")
+        return self
+
+    @property
+    def file(self) -> Path:
+        return self.path or built_in_file(str(self.builtin), FLEET_FILE)
+
+
+class MastSection(FileKeys):
+    at: Place
+    height: Height
+    path: InputPath | None = None
+    mean_speed: Annotated[Number, Field(gt=0, le=25)] | None = None
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        _require_one(self, "path", "mean_speed")
         return self
 
 
@@ -109,6 +149,8 @@ class Config(Section):
     elevation: list[ElevationSource] = []
     landcover: list[LandcoverSource] = []
     correction: CorrectionSection = CorrectionSection(factor=1.0)
+    fleet: FleetSection | None = None
+    mast: list[MastSection] = []
     divisions: dict[str, DivisionSource] = {}
 
     @field_validator("crs")

@@ -12,6 +12,7 @@ from scipy import ndimage
 from resmap.arrays import BoolArray, Bounds, FloatArray
 from resmap.errors import InputError, listing
 from resmap.mapping.config import CORRECTION_RANGE, CorrectionSection
+from resmap.mapping.fitted import BASIS_TAG, Basis
 from resmap.terrain.crs import metres_per_unit, move_points
 from resmap.terrain.extent import not_covered
 from resmap.terrain.rasters import RasterFile, is_raster
@@ -31,14 +32,16 @@ class Correction:
 
     def __init__(self, section: CorrectionSection, crs: CRS, area: Bounds) -> None:
         self.fallback = section.fallback
+        self.fitted_with: Basis | None = None
         self._surface: _Surface
         self._nearest: _Surface
-        if section.path is None:
+        if section.file is None:
             self._surface = lambda x, y: np.full(len(x), section.factor)
             return
-        source = section.source(section.path)
+        source = section.source(section.file)
         file = RasterFile(source) if is_raster(source.path) else VectorFile(source)
         file.extent.require_plausible(area, crs)
+        self.fitted_with = Basis.from_json(file.tags.get(BASIS_TAG))
         if isinstance(file, RasterFile):
             if not file.extent.is_near(area, crs, 0) and "fallback" not in section.model_fields_set:
                 raise not_covered("The correction does not cover", [file.extent], area, crs)

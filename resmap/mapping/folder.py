@@ -17,7 +17,7 @@ from resmap.arrays import Bounds, FloatArray
 from resmap.errors import InputError, listing, suggest
 from resmap.mapping.divisions import Division
 from resmap.mapping.manifest import Manifest, read_manifest
-from resmap.quantities import GROUND_QUANTITIES, QUANTITIES, Layer, sectors_name
+from resmap.quantities import AIR_QUANTITIES, CORRECTED_A, GROUND_QUANTITIES, QUANTITIES, Layer, sectors_name
 from resmap.terrain.crs import metres_per_unit, parse_crs
 from resmap.terrain.grid import Grid
 
@@ -104,11 +104,14 @@ class WindMap:
             lacks = f"needs a height for {quantity}" if height is None else f"has no height {height:g} m"
             raise InputError(f"{self.path}: {lacks}. Choose from: {listing(f'{own:g}' for own in self.heights)}.")
         layer = Layer(QUANTITIES[quantity], height)
-        if layer.name not in self.manifest.layers:
+        if layer.quantity in AIR_QUANTITIES and layer.name not in self.manifest.layers:
             raise InputError(f"{self.path}: has no {quantity}. Add [air] to the configuration, and build again.")
         return layer
 
     def read_part(self, layer: Layer, part: Grid) -> FloatArray:
+        if layer.quantity == CORRECTED_A:
+            scale = self.read_part(self.layer("weibull_a", layer.height), part)
+            return scale * np.cbrt(self.read_part(self.layer("correction"), part))
         return self._read(layer.name, part)[0]
 
     def read_sectors(self, height: float, part: Grid) -> FloatArray:

@@ -108,9 +108,13 @@ class Landscape:
 
     def distance_to_open_water(self, sites: Sites) -> FloatArray:
         """To the sea, or a fjord or lake over about 1.5 km wide, in m; at most the model's reach."""
-        level = _read(self._cover, Cover._fields.index("water"), level_for(400.0, self._cover.pixel), REACH + 2000, sites)
+        level = _read(
+            self._cover, Cover._fields.index("water"), level_for(400.0, self._cover.pixel), REACH + 2000, sites
+        )
         is_open = ndimage.binary_opening(level.values > 0.5, np.ones((4, 4)))
-        distance = level.pixel * (ndimage.distance_transform_edt(~is_open) - 0.5) if is_open.any() else REACH + 0 * is_open
+        distance = (
+            level.pixel * (ndimage.distance_transform_edt(~is_open) - 0.5) if is_open.any() else REACH + 0 * is_open
+        )
         return replace(level, values=distance.clip(0, REACH).astype(np.float32)).at(sites)
 
     def is_cut_short(self, sites: Sites) -> BoolArray:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from resmap.mapping.config import Config
+from resmap.mapping.config import Config, CorrectionSection
 from resmap.mapping.points import Points
 from resmap.mapping.sites import SiteStudy
 from resmap.terrain.crs import longitude_latitude, parse_crs
@@ -20,7 +20,9 @@ def generalise_mast(
     config: Config, histogram: Histogram, mast: Points, obstacles: Path | None = None
 ) -> tuple[GeneralisedClimate, list[str]]:
     """The climate behind what one point measured, and warnings. The configuration gives only the terrain."""
-    study = SiteStudy(config.model_copy(update={"climate": []}), mast, obstacles)
+    study = SiteStudy(
+        config.model_copy(update={"climate": [], "correction": CorrectionSection(factor=1.0)}), mast, obstacles
+    )
     landscape = study.model.landscape
     sites = landscape.sites(mast.x, mast.y)
     flow = flow_at(landscape.surroundings(sites), sites, mast.height, len(histogram.shares))

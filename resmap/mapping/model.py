@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -9,8 +10,10 @@ from resmap.arrays import Bounds, FloatArray, IntArray
 from resmap.mapping.climate_field import ClimateField
 from resmap.mapping.config import Config
 from resmap.mapping.correction import Correction
+from resmap.mapping.fitted import Basis, digest
 from resmap.mapping.landscape import Landscape, terrain_crs
 from resmap.terrain.blocks import BLOCK_SIZE
+from resmap.terrain.classes import load_table
 from resmap.terrain.crs import parse_crs
 from resmap.wind.flow import Flow, flow_at
 from resmap.wind.local_wind import SectorWind
@@ -45,6 +48,12 @@ class WindModel:
         self.correction = Correction(config.correction, crs, area)
         self.climate = ClimateField(config.climate, crs, terrain_crs(crs, area))
         self.landscape = Landscape(config, crs, area)
+        tables = [load_table(layer.table, layer.field) for layer in config.landcover if layer.table]
+        by_digest = {digest([one.classes[code] for code in sorted(one.classes)]): Path(one.name).name for one in tables}
+        self.basis = Basis(self.climate.names_by_digest, by_digest)
+        self.notes = self.landscape.notes + self.basis.differences(
+            self.correction.fitted_with, "The regional correction"
+        )
 
     def patches(self, x: FloatArray, y: FloatArray) -> Iterator[Patch]:
         """Group the points, so that the terrain held at once stays small however far they are spread."""

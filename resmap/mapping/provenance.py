@@ -11,7 +11,7 @@ _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 
 def fingerprints(config: Config) -> list[dict[str, Any]]:
     """Path, size and SHA-256 of each input file, class tables included."""
-    named = (getattr(section, key, None) for section in config.inputs() for key in ("path", "table"))
+    named = [getattr(section, key, None) for section in config.inputs() for key in ("path", "table", "file")]
     return [_fingerprint(path) for path in dict.fromkeys(path for path in named if isinstance(path, Path))]
 
 

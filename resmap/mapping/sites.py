@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from resmap.arrays import FloatArray
-from resmap.errors import InputError
+from resmap.errors import InputError, InputWarning
 from resmap.mapping.cells import cell_values
 from resmap.mapping.config import Config, load_config
 from resmap.mapping.model import WindModel
@@ -50,7 +50,7 @@ def site(
     study = SiteStudy(settings, places, Path(obstacles) if obstacles else None)
     reports = study.reports(places)
     for note in study.notes:
-        warnings.warn(note, stacklevel=2)
+        warnings.warn(note, InputWarning, stacklevel=2)
     return [report.as_json() for report in reports]
 
 
@@ -68,7 +68,7 @@ class SiteStudy:
 
     def __init__(self, config: Config, around: Points, obstacles: Path | None = None) -> None:
         self.model = WindModel(config, around.bounds)
-        self.notes = list(self.model.landscape.notes)
+        self.notes = list(self.model.notes)
         self._config = config
         self._obstacles: Obstacles | None = None
         if obstacles:

@@ -1,6 +1,6 @@
 """The attribute table of EMD's appendix A: one square polygon and one row for each cell."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,8 +8,9 @@ from pyproj import CRS
 
 from resmap.arrays import FloatArray
 from resmap.formats.columns import Column
+from resmap.publish.fields import Fields
 from resmap.publish.selection import Selection
-from resmap.quantities import WIND_QUANTITIES, Layer
+from resmap.quantities import WIND_QUANTITIES
 from resmap.terrain.crs import move_points, utm_zone_of
 
 _PIECE_CELLS = 250_000
@@ -22,7 +23,7 @@ class CellTable:
     """Selected cells and layers in `crs`, which is a UTM zone or longitude and latitude."""
 
     selection: Selection
-    layers: Sequence[Layer]
+    fields: Fields
     crs: CRS
 
     @property
@@ -31,7 +32,7 @@ class CellTable:
             position = [Column(f"UTM_E{zone}", 11, 2), Column(f"UTM_N{zone}", 11, 2)]
         else:
             position = [Column("LATTITUDE", 11, 7), Column("LONGITUDE", 12, 7)]
-        fields = [Column(layer.field, layer.quantity.width, layer.quantity.decimals) for layer in self.layers]
+        fields = [Column(layer.field, layer.quantity.width, layer.quantity.decimals) for layer in self.fields.layers]
         fields.insert(self._wind_fields, Column("UTM_ZONE", 2, 0))
         return position + fields
 
@@ -45,13 +46,13 @@ class CellTable:
             )
             rings = np.stack(move_points(corner_x, corner_y, wind_map.crs, self.crs), axis=-1)
             east, north = move_points(x, y, wind_map.crs, self.crs)
-            values: list[np.ndarray] = [wind_map.read_part(layer, strip.grid)[strip.chosen] for layer in self.layers]
+            values: list[np.ndarray] = self.fields.read(strip.grid, strip.chosen)
             values.insert(self._wind_fields, np.full(len(x), zone) if zone else strip.home_zones())
             yield _clockwise(rings), ([east, north] if zone else [north, east]) + values
 
     @property
     def _wind_fields(self) -> int:
-        return sum(layer.quantity in WIND_QUANTITIES for layer in self.layers)
+        return sum(layer.quantity in WIND_QUANTITIES for layer in self.fields.layers)
 
 
 def _clockwise(rings: FloatArray) -> FloatArray:

@@ -1,11 +1,13 @@
 """What the charts share: the rose, and saving a figure."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
+import shapely
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
 from matplotlib.ticker import MaxNLocator, PercentFormatter
@@ -35,6 +37,11 @@ def draw_rose(axes: Axes, shares: FloatArray, colour: str) -> None:
     axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10], prune="lower"))
     axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     axes.set(rlabel_position=sector_directions(sectors)[shares.argmin()])
+
+
+def draw_outlines(axes: Axes, polygons: Sequence[shapely.Geometry], colour: str) -> None:
+    rings = shapely.get_rings(shapely.get_parts(polygons)) if polygons else []
+    axes.add_collection(LineCollection([shapely.get_coordinates(ring) for ring in rings], colors=colour, lw=0.3))
 
 
 def require_figure_file(path: Path | None, pages: int = 1) -> None:

@@ -1,27 +1,34 @@
 """Exporting a map, or a part of it, in the format that the file's extension names."""
 
 import os
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from pyproj import CRS
 
-from resmap.errors import InputError, listing, suggest
+from resmap.constants import STANDARD_AIR_DENSITY
+from resmap.errors import InputError, InputWarning, listing, suggest
 from resmap.formats import shapefile
 from resmap.formats.staging import require_distinct, staged
 from resmap.mapping.area import Area
 from resmap.mapping.divisions import DIVISION_KINDS
 from resmap.mapping.folder import WindMap
 from resmap.publish.cell_table import CellTable
+from resmap.publish.fields import Fields, Production
 from resmap.publish.file_names import names_for
 from resmap.publish.raster_files import write_geotiff
 from resmap.publish.resource_files import RESOURCE_SUFFIXES, require_resource_file, write_resource_file
 from resmap.publish.selection import Selection, select, zone_crs
 from resmap.publish.vector_files import write_csv, write_geopackage, write_shapefile
-from resmap.quantities import WIND_QUANTITIES, Layer
+from resmap.quantities import PRODUCTION, WIND_QUANTITIES, Layer
 from resmap.terrain.crs import utm_zone_of
+
+if TYPE_CHECKING:
+    from resmap.formats.turbines import TurbineLike
 
 _TABLE_WRITERS = {".shp": write_shapefile, ".gpkg": write_geopackage, ".csv": write_csv}
 _RASTER_SUFFIXES = (".tif", ".tiff")
@@ -34,6 +41,9 @@ def export(
     area: Area | None = None,
     heights: Sequence[float] | None = None,
     extra: Sequence[str] = (),
+    turbine: "TurbineLike | None" = None,
+    hub_height: float | None = None,
+    air_density: float | None = None,
     utm_zone: int | None = None,
     lonlat: bool = False,
     each: str | None = None,
@@ -49,6 +59,8 @@ def export(
         Some of the map's heights, in m; by default all.
     extra
         Further layers by name, such as "correction" or "flags".
+    turbine, hub_height, air_density
+        For the field PRODUKTI: a power curve's file or name, or a `GenericTurbine`; in m; in kg/m³.
     utm_zone
         The zone of the output, and of the area's box.
     lonlat
@@ -69,7 +81,8 @@ def export(
     with WindMap(map_folder) as wind_map:
         _require_outside(wind_map, file, area)
         heights = sorted(set(heights or wind_map.heights))
-        request = _Request(heights, _layers(wind_map, heights, extra), utm_zone, lonlat)
+        production = _production(wind_map, heights, turbine, hub_height, air_density)
+        request = _Request(heights, _fields(wind_map, heights, extra, production), utm_zone, lonlat)
         selection = select(wind_map, area or Area(), utm_zone)
         parts = {file: selection}
         if each:
@@ -90,7 +103,7 @@ def export(
 @dataclass(frozen=True)
 class _Request:
     heights: list[float]
-    layers: list[Layer]
+    fields: Fields
     utm_zone: int | None
     lonlat: bool
 
@@ -107,8 +120,8 @@ class _Request:
         if suffix in _RASTER_SUFFIXES:
             # A raster has no UTM fields, and is resampled only when it has to be.
             crs = wind_map.crs if zone is None and not self.lonlat else crs
-            return partial(write_geotiff, selection=selection, layers=self.layers, crs=crs)
-        table = CellTable(selection, self.layers, crs)
+            return partial(write_geotiff, selection=selection, fields=self.fields, crs=crs)
+        table = CellTable(selection, self.fields, crs)
         if suffix == ".shp" and len(selection) > shapefile.capacity(table.columns):
             raise InputError(
                 f"{path}: {len(selection):,} cells would pass a shapefile's limit of 2 GB. "
@@ -117,11 +130,35 @@ class _Request:
         return partial(_TABLE_WRITERS[suffix], table=table)
 
 
-def _layers(wind_map: WindMap, heights: Sequence[float], extra: Sequence[str]) -> list[Layer]:
+def _fields(wind_map: WindMap, heights: Sequence[float], extra: Sequence[str], production: Production | None) -> Fields:
     layers = [wind_map.layer(quantity.name, height) for height in heights for quantity in WIND_QUANTITIES]
+    layers += [Layer(PRODUCTION)] if production else []
     for name in [extra] if isinstance(extra, str) else extra:
         layers += [wind_map.layer(name, height) for height in heights]
-    return list(dict.fromkeys(layers))
+    return Fields(wind_map, list(dict.fromkeys(layers)), production)
+
+
+def _production(
+    wind_map: WindMap,
+    heights: list[float],
+    turbine: "TurbineLike | None",
+    hub_height: float | None,
+    density: float | None,
+) -> Production | None:
+    if turbine is None:
+        if hub_height is not None or density is not None:
+            raise InputError("--hub-height and --air-density need a turbine. Add --turbine, or leave them out.")
+        return None
+    from resmap.formats.turbines import curve_warnings, hub_height_of, load_turbine
+
+    curve = load_turbine(turbine, STANDARD_AIR_DENSITY if density is None else density)
+    if hub_height is None and len(heights) == 1:
+        hub_height = heights[0]
+    production = Production(wind_map, curve, hub_height_of(curve, hub_height))
+    notes = [f"The hub is at {production.hub_height:g} m, as {curve.name} suggests."] * (hub_height is None)
+    for note in notes + curve_warnings(curve):
+        warnings.warn(note, InputWarning, stacklevel=3)
+    return production
 
 
 def _require_outside(wind_map: WindMap, file: Path, area: Area | None) -> None:

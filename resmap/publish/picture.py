@@ -4,16 +4,15 @@ import textwrap
 from pathlib import Path
 
 import numpy as np
-import shapely
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from resmap.formats.staging import staged
 from resmap.mapping.folder import WindMap
+from resmap.publish.charts import draw_outlines
 from resmap.terrain.crs import metres_per_unit
 
 _MAP_INCHES = 9.0
@@ -37,9 +36,7 @@ def draw_layer(wind_map: WindMap, path: Path, quantity: str, height: float, dpi:
     legend = figure.colorbar(image, ticks=breaks, shrink=0.7, pad=0.015, aspect=28)
     legend.set_label(layer.quantity.unit or layer.quantity.description)
 
-    polygons = [division.geometry for division in next(iter(wind_map.divisions.values()), [])]
-    rings = shapely.get_rings(shapely.get_parts(polygons)) if polygons else []
-    axes.add_collection(LineCollection([shapely.get_coordinates(ring) for ring in rings], colors="#222", lw=0.3))
+    draw_outlines(axes, [one.geometry for one in next(iter(wind_map.divisions.values()), [])], "#222")
     margin = 0.03 * max(east - west, north - south)
     axes.set(xlim=(west - margin, east + margin), ylim=(south - margin, north + margin))
     _scale_bar(axes, (east - west + 2 * margin) * metres_per_unit(wind_map.crs))

@@ -1,7 +1,6 @@
 """Writing selected cells as a GeoTIFF with one band for each field."""
 
 import math
-from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -11,21 +10,21 @@ from rasterio.windows import Window
 
 from resmap.arrays import FloatArray
 from resmap.formats.geotiff import create_geotiff, describe_band
+from resmap.publish.fields import Fields
 from resmap.publish.selection import Selection
-from resmap.quantities import Layer
 from resmap.terrain.crs import metres_per_unit, move_bounds, move_points
 
 _WINDOW = 1024
 
 
-def write_geotiff(path: Path, selection: Selection, layers: Sequence[Layer], crs: CRS) -> None:
+def write_geotiff(path: Path, selection: Selection, fields: Fields, crs: CRS) -> None:
     """In another CRS than the map's, each pixel takes all its values from the cell under its centre."""
     manifest = selection.wind_map.manifest
     transform, (rows, columns) = _layout(selection, crs)
     options = {"compress": "deflate", "predictor": 3, "zlevel": 1, "num_threads": "all_cpus"}
-    with create_geotiff(path, (rows, columns), transform, crs, len(layers), **options) as dataset:
+    with create_geotiff(path, (rows, columns), transform, crs, len(fields.layers), **options) as dataset:
         dataset.update_tags(TIFFTAG_DOCUMENTNAME=manifest.name, TIFFTAG_COPYRIGHT=". ".join(manifest.credits))
-        for band, layer in enumerate(layers, start=1):
+        for band, layer in enumerate(fields.layers, start=1):
             describe_band(dataset, band, layer)
         for row in range(0, rows, _WINDOW):
             for column in range(0, columns, _WINDOW):
@@ -35,7 +34,7 @@ def write_geotiff(path: Path, selection: Selection, layers: Sequence[Layer], crs
                     transform.f + (np.arange(window.height) + row + 0.5) * transform.e,
                 )
                 dataset.write(
-                    _values_at(selection, layers, *move_points(x, y, crs, selection.wind_map.crs)),
+                    _values_at(selection, fields, *move_points(x, y, crs, selection.wind_map.crs)),
                     window=window,
                 )
 
@@ -52,17 +51,19 @@ def _layout(selection: Selection, crs: CRS) -> tuple[Affine, tuple[int, int]]:
     return Affine(across, 0, west, 0, -down, north), shape
 
 
-def _values_at(selection: Selection, layers: Sequence[Layer], x: FloatArray, y: FloatArray) -> FloatArray:
+def _values_at(selection: Selection, fields: Fields, x: FloatArray, y: FloatArray) -> FloatArray:
     grid = selection.grid
     rows = np.floor(-y / grid.step).astype(int) - grid.first_row
     columns = np.floor(x / grid.step).astype(int) - grid.first_column
     hit = (rows >= 0) & (rows < grid.rows) & (columns >= 0) & (columns < grid.columns)
     hit[hit] = selection.chosen[rows[hit], columns[hit]]
-    bands = np.full((len(layers), *x.shape), np.nan, np.float32)
+    bands = np.full((len(fields.layers), *x.shape), np.nan, np.float32)
     if hit.any():
         rows, columns = rows[hit], columns[hit]
         top, left = int(rows.min()), int(columns.min())
         part = grid.part(top, left, int(rows.max()) - top + 1, int(columns.max()) - left + 1)
-        for band, layer in zip(bands, layers, strict=True):
-            band[hit] = selection.wind_map.read_part(layer, part)[rows - top, columns - left]
+        chosen = selection.chosen[grid.slices(part)]
+        number = (np.cumsum(chosen).reshape(chosen.shape) - 1)[rows - top, columns - left]
+        for band, values in zip(bands, fields.read(part, chosen), strict=True):
+            band[hit] = values[number]
     return bands

@@ -118,6 +118,8 @@ def _surface(roughness: FloatArray, displacement: FloatArray) -> FloatArray:
 
 def _polygon_layer(features: Features, source: LandcoverSource, fields: list[str]) -> Polygons:
     features.require({POLYGONS}, 'For lines or points, set kind = "hedges", "trees" or "farms", and their height.')
+    if source.codes:
+        raise InputError(f"{source.path}: the key codes is for rasters. Choose polygons with the key where.")
     displacement = np.zeros(len(features.geometries))
     if source.z0 is not None:
         roughness = np.full(len(features.geometries), source.z0)
@@ -172,12 +174,20 @@ class _RasterLayer:
         self._table = load_table(source.table) if source.table else None
 
     def paint(self, grid: Grid, sums: FloatArray, uncovered: FloatArray) -> None:
-        bands = self._file.warp(grid, self._crs, self._convert, Resampling.average)
-        if bands is not None:
-            covered, values = np.nan_to_num(bands[0]), np.nan_to_num(bands[1:])
-            share = np.minimum(covered, uncovered)
-            sums += values * (share / np.maximum(covered, 1e-9))
-            uncovered -= share
+        source = self._source
+        bands = self._file.warp(grid, self._crs, self._convert if source.z0 is None else self._mask, Resampling.average)
+        if bands is None or not (covered := np.fmax(bands[0], 0)).any():
+            return
+        share = np.minimum(covered, uncovered)
+        if source.z0 is None:
+            sums += np.nan_to_num(bands[1:]) * (share / np.maximum(covered, 1e-9))
+        else:
+            sums += _surface(np.array(source.z0), np.array(source.displacement or 0.0))[:, None, None] * share
+        uncovered -= share
+
+    def _mask(self, values: np.ndarray, valid: BoolArray) -> FloatArray:
+        codes = self._source.codes
+        return (valid & (np.isin(values, codes) if codes else values != 0))[None].astype(np.float32)
 
     def _convert(self, values: np.ndarray, valid: BoolArray) -> FloatArray:
         (roughness, displacement), valid = self._lengths(values, valid)
@@ -194,9 +204,6 @@ class _RasterLayer:
     def _lengths(self, values: np.ndarray, valid: BoolArray) -> tuple[FloatArray, BoolArray]:
         """Roughness and displacement of the pixels that say something, and which those are."""
         source, table = self._source, self._table
-        if source.z0 is not None:
-            valid = valid & (values != 0)
-            return np.outer([source.z0, 0], np.ones(np.count_nonzero(valid))), valid
         # Water is often written as 0 in a file that also declares 0 to be nodata.
         if source.nodata != 0 and (table is None or "0" in table.classes):
             valid = valid | (values == 0)

@@ -102,6 +102,7 @@ class LandcoverSource(Source):
     table: Annotated[str | Path, BeforeValidator(_resolve_table)] | None = None
     displacement: Annotated[Number, Field(ge=0, le=MAX_DISPLACEMENT)] | None = None
     displacement_field: str | None = None
+    codes: Annotated[list[Number], Field(min_length=1)] | None = None
     kind: Literal["hedges", "trees", "farms"] | None = None
     height: Annotated[Number, Field(gt=0, le=200)] | None = None
     height_field: str | None = None
@@ -120,4 +121,6 @@ class LandcoverSource(Source):
             raise ValueError(f"{self.kind} need height (in m) or height_field")
         if self.z0 is not None and (self.field or self.table):
             raise ValueError("z0 gives the whole layer one roughness. Remove it, or remove field and table")
+        if self.codes and self.z0 is None:
+            raise ValueError("codes picks the pixels that get the roughness z0. Add z0")
         return self

@@ -21,6 +21,7 @@ from resmap.terrain.grid import describe_bounds
 from resmap.terrain.sources import Source
 
 POINTS, LINES, POLYGONS = 0, 1, 2
+POLYGONS_REMEDY = "Give a layer of polygons, or choose them with the key where."
 _DIMENSION_NAMES = ("points", "lines", "polygons")
 
 
@@ -75,6 +76,7 @@ class VectorFile:
         if info["features"] == 0 or info["total_bounds"] is None or not np.isfinite(info["total_bounds"]).all():
             raise InputError(f"{source.path}: has no features. Give a layer that holds some, or leave it out.")
         self.fields: dict[str, str] = dict(zip(info["fields"], info["dtypes"], strict=True))
+        self.tags: dict[str, str] = info["layer_metadata"] or {}
         self.crs = source.resolve_crs(info["crs"], describe_bounds(info["total_bounds"]))
         self.extent = Extent(source.path, shapely.box(*info["total_bounds"]), self.crs)
 
@@ -150,6 +152,12 @@ class VectorFile:
             f"{self.source.path}: cannot be read as a GIS layer: {cause}. "
             "Check that it opens in QGIS, and save it again as a GeoPackage or GeoTIFF."
         )
+
+
+def read_polygons(source: Source, crs: CRS) -> Geometries:
+    features = VectorFile(source).read(crs, [])
+    features.require({POLYGONS}, POLYGONS_REMEDY)
+    return features.geometries
 
 
 def _choose_layer(source: Source) -> str:

@@ -48,7 +48,9 @@ def compare(config: Config, register: Register, years: range) -> Comparison:
     # Turbines at sea are not judged, but cast wakes.
     turbines = everyone[reasons == ""].join(predicted.plausible_sizes(everyone))
     if turbines["offshore"].all():
-        raise InputError(f"{register.path}: no land turbine with a position ran in {years[0]}-{years[-1]}. Choose other --years.")
+        raise InputError(
+            f"{register.path}: no land turbine with a position ran in {years[0]}-{years[-1]}. Choose other --years."
+        )
     model = WindModel(config, (*turbines[["x", "y"]].min(), *turbines[["x", "y"]].max()))
     wind = predicted.free_wind(model, turbines)
     kinds, types = predicted.generic_types(turbines)
@@ -71,7 +73,8 @@ def compare(config: Config, register: Register, years: range) -> Comparison:
 
 def _placed(register: Register, config: Config) -> pd.DataFrame:
     crs = parse_crs(config.crs)
-    x, y = move_points(*register.turbines[["x", "y"]].to_numpy().T, parse_crs(register.crs or config.crs), crs)
+    x, y = register.turbines[["x", "y"]].to_numpy().T
+    x, y = move_points(x, y, parse_crs(register.crs or config.crs), crs)
     places = pd.DataFrame({"x": x, "y": y}).replace([np.inf, -np.inf], np.nan)
     is_near = np.hypot(*(places - places.median()).to_numpy().T) * metres_per_unit(crs) < _FARTHEST
     return register.turbines.assign(x=places["x"].where(is_near), y=places["y"].where(is_near))

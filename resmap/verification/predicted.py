@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from resmap.energy.generic import unchecked_turbine
-from resmap.energy.turbine import Turbine, annual_mwh
+from resmap.energy.turbine import Turbine
 from resmap.energy.wakes import Park
 from resmap.mapping.model import WindModel
 from resmap.mapping.points import HEIGHT_RANGE
@@ -35,7 +35,9 @@ def plausible_sizes(turbines: pd.DataFrame) -> pd.DataFrame:
     typical = np.sqrt(4 * turbines["rated_power"] / (np.pi * _TYPICAL_SPECIFIC_POWER))
     diameter = turbines["rotor_diameter"].where(has_rotor, typical)
     has_hub = turbines["hub_height"].between(np.maximum(diameter / 2, HEIGHT_RANGE[0]), HEIGHT_RANGE[1])
-    note = np.select([~has_rotor & ~has_hub, ~has_rotor, ~has_hub], ["rotor and hub assumed", "rotor assumed", "hub assumed"], "")
+    note = np.select(
+        [~has_rotor & ~has_hub, ~has_rotor, ~has_hub], ["rotor and hub assumed", "rotor assumed", "hub assumed"], ""
+    )
     hub = turbines["hub_height"].where(has_hub, np.maximum(diameter, 18).round())
     return pd.DataFrame({"diameter": diameter, "hub": hub, "note": note})
 
@@ -72,11 +74,11 @@ def generic_types(turbines: pd.DataFrame) -> tuple[np.ndarray, list[Turbine]]:
 
 
 def gross_mwh(wind: FreeWindAtHubs, kinds: np.ndarray, types: list[Turbine]) -> np.ndarray:
-    mean_power = np.empty(len(kinds))
+    mwh = np.empty(len(kinds))
     for kind, turbine in enumerate(types):
         frequency, scale, shape = (part[kinds == kind] for part in wind.rose)
-        mean_power[kinds == kind] = (frequency * turbine.mean_power(scale, shape)).sum(axis=1)
-    return annual_mwh(mean_power)
+        mwh[kinds == kind] = (frequency * turbine.annual_mwh(scale, shape)).sum(axis=1)
+    return mwh
 
 
 def wake_factors(

@@ -5,17 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from pyproj import CRS
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from resmap.arrays import BoolArray, FloatArray
+from resmap.arrays import BoolArray, FloatArray, IntArray
+from resmap.terrain.crs import metres_per_unit
 from resmap.terrain.grid import Grid
 
 #: Whole squares of this side, in m, are left out together, since neighbours share their errors.
 SQUARE = 10_000.0
 FOLDS = 10
 #: The lengths, in m, among which cross-validation chooses how much to smooth.
-SMOOTHING_LENGTHS = (5_000.0, 7_000.0, 10_000.0, 14_000.0, 20_000.0, 28_000.0, 40_000.0)
+SMOOTHING_LENGTHS = (3_000.0, 4_500.0, 7_000.0, 10_000.0, 16_000.0, 25_000.0, 40_000.0)
 
 # Errors are taken to follow Student's t, so that a turbine with a long outage has little say.
 _DEGREES_OF_FREEDOM = 4.0
@@ -23,6 +25,8 @@ _TYPICAL_ERROR = 0.06
 _REWEIGHTINGS = 5
 # A group's factor is drawn towards 1 as if by this many turbines that show no difference.
 _GROUP_PRIOR = 3.0
+# At this density of turbines, in m², the surface is their mean over about the smoothing length.
+_AREA_PER_TURBINE = 1e7
 # Far from all turbines, in m, the surface levels off in place of keeping its slope.
 _LEVELLING_LENGTH = 30_000.0
 
@@ -37,10 +41,16 @@ class Fit:
 
 
 class Problem:
-    """Turbines at `x` and `y` in m, each with its log ratio and the names of the groups that it is in."""
+    """Turbines at `x` and `y`, each with its log ratio and the names of the groups that it is in."""
 
     def __init__(
-        self, lattice: Grid, x: FloatArray, y: FloatArray, log_ratio: FloatArray, groups: Sequence[Sequence[str]]
+        self,
+        lattice: Grid,
+        crs: CRS,
+        x: FloatArray,
+        y: FloatArray,
+        log_ratio: FloatArray,
+        groups: Sequence[Sequence[str]],
     ) -> None:
         self.lattice, self._log_ratio = lattice, log_ratio
         owners = np.repeat(np.arange(len(x)), [len(names) for names in groups])
@@ -49,15 +59,17 @@ class Problem:
         self._at_turbines = interpolation(lattice, x, y)
         self._design = sparse.hstack([self._at_turbines, membership], "csr")
         self._bending, self._stretching = _penalties(lattice)
-        squares = np.unique(np.floor(np.column_stack([x, y]) / SQUARE), axis=0, return_inverse=True)[1].ravel()
-        self.squares = int(squares.max()) + 1
-        self.folds = np.random.default_rng(0).permutation(self.squares)[squares] % FOLDS
+        self._step = lattice.step * metres_per_unit(crs)
+        squares = square_numbers(x, y, crs)
+        self.folds = np.random.default_rng(0).permutation(squares.max() + 1)[squares] % FOLDS
 
     def fit(self, smoothing: float) -> Fit:
         solution = self._solve(smoothing, np.ones(len(self._log_ratio), bool))
         surface, effects = np.split(solution, [self._at_turbines.shape[1]])
         level = float((self._at_turbines @ surface).mean())
-        return Fit(level, surface.reshape(self.lattice.shape) - level, dict(zip(self._names, effects.tolist(), strict=True)))
+        return Fit(
+            level, surface.reshape(self.lattice.shape) - level, dict(zip(self._names, effects.tolist(), strict=True))
+        )
 
     def cross_validate(self, smoothings: Sequence[float] = SMOOTHING_LENGTHS) -> tuple[float, FloatArray]:
         """The best smoothing, and each turbine's log error when its square is left out of the fit.
@@ -77,9 +89,8 @@ class Problem:
 
     def _solve(self, smoothing: float, used: BoolArray) -> FloatArray:
         design, target = self._design[used], self._log_ratio[used]
-        # With a turbine every 10 km², the surface follows features about this long.
-        stiffness = min(smoothing, 1e7) ** 4 / 1e7 / self.lattice.step**2
-        roughness = stiffness * (self._bending + self._stretching * (self.lattice.step / _LEVELLING_LENGTH) ** 2)
+        stiffness = smoothing**4 / _AREA_PER_TURBINE / self._step**2
+        roughness = stiffness * (self._bending + self._stretching * (self._step / _LEVELLING_LENGTH) ** 2)
         penalty = sparse.block_diag([roughness, _GROUP_PRIOR * sparse.eye_array(len(self._names))])
         errors = target - np.median(target)
         for round_ in range(_REWEIGHTINGS):
@@ -91,6 +102,11 @@ class Problem:
             solution = solver.solve(weighted @ target)
             errors = target - design @ solution
         return np.asarray(solution)
+
+
+def square_numbers(x: FloatArray, y: FloatArray, crs: CRS) -> IntArray:
+    corners = np.floor(np.column_stack([x, y]) * metres_per_unit(crs) / SQUARE)
+    return np.unique(corners, axis=0, return_inverse=True)[1].ravel()
 
 
 def interpolation(lattice: Grid, x: FloatArray, y: FloatArray) -> sparse.csr_array:
@@ -106,7 +122,12 @@ def _penalties(lattice: Grid) -> tuple[sparse.csr_array, sparse.csr_array]:
     """The sums of squared second differences (a thin plate's energy) and of squared first differences."""
 
     def squared_differences(down: int, across: int) -> sparse.csr_array:
-        operator = sparse.kron(*(sparse.csr_array(np.diff(np.eye(size), order, axis=0)) for size, order in zip(lattice.shape, (down, across), strict=True)))
+        operator = sparse.kron(
+            *(
+                sparse.csr_array(np.diff(np.eye(size), order, axis=0))
+                for size, order in zip(lattice.shape, (down, across), strict=True)
+            )
+        )
         return sparse.csr_array(operator.T @ operator)
 
     bending = squared_differences(2, 0) + 2 * squared_differences(1, 1) + squared_differences(0, 2)

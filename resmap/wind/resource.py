@@ -15,8 +15,8 @@ from resmap.arrays import FloatArray
 from resmap.constants import HOURS_PER_YEAR, STANDARD_AIR_DENSITY
 from resmap.jit import kernel
 
-# A turbine's yield grows in proportion to the mean speed's excess over this, in m/s.
-_SPEED_OF_NO_YIELD = 3.7
+#: A turbine's yield grows in proportion to the mean speed's excess over this, in m/s.
+SPEED_OF_NO_YIELD = 3.7
 
 
 class Resource(NamedTuple):
@@ -41,6 +41,6 @@ def _evaluate(inputs: FloatArray, out: FloatArray) -> None:
         scale, shape, correction = inputs[0, i], inputs[1, i], inputs[2, i]
         mean = scale * math.gamma(1 + 1 / shape)
         power = correction * 0.5 * STANDARD_AIR_DENSITY * scale**3 * math.gamma(1 + 3 / shape)
-        out[0, i] = _SPEED_OF_NO_YIELD + (mean - _SPEED_OF_NO_YIELD) * correction
+        out[0, i] = SPEED_OF_NO_YIELD + (mean - SPEED_OF_NO_YIELD) * correction
         out[1, i] = power
         out[2, i] = power * (HOURS_PER_YEAR / 1000)

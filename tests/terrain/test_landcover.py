@@ -181,3 +181,18 @@ def test_class_codes_are_never_taken_for_metres(world):
     assert "add the key table" in world.refusal(
         landcover=[{"path": world.vector("c.gpkg", [EVERYWHERE], c=[2]), "field": "c"}]
     )
+
+
+@pytest.mark.parametrize("south_up", [False, True])
+def test_chosen_codes_of_a_shifted_raster_count_by_area(world, south_up):
+    # 70 m pixels whose edges miss the grid's: woods from 10 to 150 m east, and from 30 to 100 m north.
+    codes = np.array([[5, 8, 8, 5], [5, 6, 5, 5]])
+    transform = (
+        rasterio.Affine(70, 0, EAST - 60, 0, 70, NORTH - 40)
+        if south_up
+        else rasterio.Affine(70, 0, EAST - 60, 0, -70, NORTH + 100)
+    )
+    path = world.array("classes.tif", codes[::-1] if south_up else codes, transform, dtype="uint8")
+    roughness = world.build("roughness", landcover=[{"path": path, "codes": [8], "z0": 1.0}])
+    assert roughness[4, 5] == pytest.approx(0.03 ** (1 - 140 * 70 / 200**2), rel=1e-5)
+    assert np.count_nonzero(np.abs(roughness - 0.03) > 1e-6) == 1

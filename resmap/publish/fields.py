@@ -1,0 +1,64 @@
+"""The values that an export asks for: the map's own layers, and a turbine's production."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from resmap.arrays import BoolArray, FloatArray
+from resmap.errors import InputError
+from resmap.mapping.folder import WindMap
+from resmap.quantities import PRODUCTION, Layer
+from resmap.terrain.grid import Grid
+
+if TYPE_CHECKING:  # It brings in scipy, which an export without a turbine can do without.
+    from resmap.energy.turbine import Turbine
+
+
+@dataclass(frozen=True)
+class Production:
+    """A turbine at a hub height in m, anywhere from the map's lowest height to its highest."""
+
+    wind_map: WindMap
+    turbine: "Turbine"
+    hub_height: float
+
+    def __post_init__(self) -> None:
+        lowest, highest = self.wind_map.heights[0], self.wind_map.heights[-1]
+        if not lowest <= self.hub_height <= highest:
+            raise InputError(
+                f"{self.wind_map.path}: has heights from {lowest:g} to {highest:g} m, but the hub is at "
+                f"{self.hub_height:g} m. Give --hub-height within them, or build the map with that height."
+            )
+
+    def mwh(self, part: Grid, chosen: BoolArray) -> FloatArray:
+        """A year's gross production times the regional correction. A and k are linear in ln z between heights."""
+        wind_map, heights = self.wind_map, self.wind_map.heights
+        shares = [np.interp(np.log(self.hub_height), np.log(heights), unit) for unit in np.eye(len(heights))]
+        scale, shape = (
+            sum(
+                share * wind_map.read_part(wind_map.layer(name, height), part)[chosen]
+                for height, share in zip(heights, shares, strict=True)
+                if share
+            )
+            for name in ("weibull_a", "weibull_k")
+        )
+        return self.turbine.annual_mwh(scale, shape) * wind_map.read_part(wind_map.layer("correction"), part)[chosen]
+
+
+@dataclass(frozen=True)
+class Fields:
+    """Layers in the order in which they go out."""
+
+    wind_map: WindMap
+    layers: list[Layer]
+    production: Production | None = None
+
+    def read(self, part: Grid, chosen: BoolArray) -> list[FloatArray]:
+        """Each layer's values for the chosen cells, row by row."""
+        return [
+            self.production.mwh(part, chosen)
+            if self.production and layer.quantity == PRODUCTION
+            else self.wind_map.read_part(layer, part)[chosen]
+            for layer in self.layers
+        ]

@@ -1,0 +1,36 @@
+"""The level of a correction. Turbines cannot tell a calm country from a tired fleet; a mast can."""
+
+import numpy as np
+
+from resmap.errors import InputError
+from resmap.formats.climates import read_observed
+from resmap.mapping.config import Config, CorrectionSection, MastSection
+from resmap.mapping.points import Points
+from resmap.mapping.sites import SiteStudy
+from resmap.terrain.crs import move_points, parse_crs
+from resmap.wind.resource import SPEED_OF_NO_YIELD
+
+
+def corrections_at_masts(config: Config) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """x, y, and the LK at which the map's mean wind is the measured one."""
+    x, y, height, measured = np.array([_measurement(mast, config) for mast in config.mast]).T
+    points = Points.checked(x, y, height, [""] * len(x), "[[mast]]")
+    reports = SiteStudy(uncorrected(config), points).reports(points)
+    modelled = np.array([report.values["mean_speed"] for report in reports])
+    if min(modelled.min(), measured.min()) < SPEED_OF_NO_YIELD + 1:
+        raise InputError(
+            f"[[mast]]: a mean wind under {SPEED_OF_NO_YIELD + 1:g} m/s, measured or modelled, says too little of the "
+            "correction. Use a higher level."
+        )
+    return x, y, (measured - SPEED_OF_NO_YIELD) / (modelled - SPEED_OF_NO_YIELD)
+
+
+def uncorrected(config: Config) -> Config:
+    return config.model_copy(update={"correction": CorrectionSection(factor=1.0)})
+
+
+def _measurement(mast: MastSection, config: Config) -> tuple[float, float, float, float]:
+    x, y = np.array(mast.at)[:, None]
+    x, y = move_points(x, y, parse_crs(mast.crs or config.crs), parse_crs(config.crs))
+    speed = read_observed(mast.path).moment(1) if mast.path else mast.mean_speed
+    return x[0], y[0], mast.height, speed or np.nan

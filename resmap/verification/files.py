@@ -1,0 +1,59 @@
+"""Writing a calibration's correction as a raster and as isolines, and its fleet factors."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import shapely
+from contourpy import contour_generator
+from pyogrio import raw
+
+from resmap.formats.geotiff import create_geotiff, describe_band
+from resmap.mapping.fitted import BASIS_TAG, CORRECTION_FILE, FLEET_FILE, ISOLINE_FILE
+from resmap.quantities import QUANTITIES, Layer
+from resmap.verification.calibrate import Calibration
+
+_ISOLINE_STEP = 0.02
+
+
+def fitted_files(calibration: Calibration) -> dict[str, str | Callable[[Path], None]]:
+    return {
+        CORRECTION_FILE: partial(_write_raster, calibration),
+        ISOLINE_FILE: partial(_write_isolines, calibration),
+        FLEET_FILE: calibration.fleet.to_json(),
+    }
+
+
+def _tags(calibration: Calibration) -> dict[str, str]:
+    basis = calibration.fleet.fitted_with
+    return {BASIS_TAG: basis.to_json()} if basis else {}
+
+
+def _write_raster(calibration: Calibration, path: Path) -> None:
+    lattice = calibration.lattice
+    with create_geotiff(path, lattice.shape, lattice.transform, calibration.crs, 1, compress="deflate") as raster:
+        describe_band(raster, 1, Layer(QUANTITIES["correction"]))
+        raster.update_tags(**_tags(calibration))
+        raster.write(calibration.correction.round(4).astype(np.float32), 1)
+
+
+def _write_isolines(calibration: Calibration, path: Path) -> None:
+    lattice, surface = calibration.lattice, calibration.correction
+    x, y = (axis.reshape(lattice.shape) for axis in lattice.centres(np.ones(lattice.shape, bool)))
+    tracer = contour_generator(x, y, surface, line_type="Separate")
+    steps = np.arange(np.ceil(surface.min() / _ISOLINE_STEP), surface.max() / _ISOLINE_STEP)
+    # A surface that crosses no round value still gets a line, so that the file can be used.
+    levels = (steps * _ISOLINE_STEP).round(4) if len(steps) else [float(surface.mean())]
+    lines = [(level, shapely.LineString(line)) for level in levels for line in tracer.lines(level)]
+    raw.write(
+        str(path),
+        shapely.to_wkb([line for _, line in lines]),
+        [np.array([level for level, _ in lines])],
+        ["lk"],
+        driver="GPKG",
+        geometry_type="LineString",
+        crs=calibration.crs.to_wkt(),
+        dataset_options={"VERSION": "1.2"},
+        layer_metadata=_tags(calibration),
+    )
