@@ -16,10 +16,16 @@ if TYPE_CHECKING:
     from resmap.mapping.build import build
     from resmap.mapping.folder import WindMap, open_map
     from resmap.mapping.sites import site
+    from resmap.publish.classes import Classes
     from resmap.publish.export import export
+    from resmap.publish.plot import plot
+    from resmap.publish.screening import screen
+    from resmap.publish.statistics import stats
+    from resmap.publish.zones import zones
 
 __all__ = [
     "Area",
+    "Classes",
     "GenericTurbine",
     "InputError",
     "InputWarning",
@@ -30,18 +36,27 @@ __all__ = [
     "build",
     "export",
     "open_map",
+    "plot",
+    "screen",
     "site",
+    "stats",
+    "zones",
 ]
 
 # Loaded on first use, so that "resmap --help" does not wait for GDAL and numba.
 _HOMES = {
     "Area": "mapping.area",
+    "Classes": "publish.classes",
     "GenericTurbine": "formats.turbines",
     "WindMap": "mapping.folder",
     "build": "mapping.build",
     "export": "publish.export",
     "open_map": "mapping.folder",
+    "plot": "publish.plot",
+    "screen": "publish.screening",
     "site": "mapping.sites",
+    "stats": "publish.statistics",
+    "zones": "publish.zones",
 }
 
 

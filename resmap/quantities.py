@@ -6,12 +6,24 @@ from enum import IntFlag
 
 @dataclass(frozen=True)
 class Quantity:
-    """A kind of value, with its export field's name, width and decimals, and its matplotlib colour ramp."""
+    """A kind of value.
+
+    Attributes
+    ----------
+    field, portable
+        Its name in exports: EMD's, which follows the height, and one that goes before it.
+    width, decimals
+        Of that field.
+    ramp
+        One of matplotlib's colour ramps that readers with any kind of colour blindness can order.
+    """
 
     name: str
     unit: str
     description: str
+    danish: str
     field: str
+    portable: str
     width: int
     decimals: int
     ramp: str = "viridis"
@@ -19,28 +31,30 @@ class Quantity:
 
 #: At every height, in the order of EMD's attribute table.
 WIND_QUANTITIES = (
-    Quantity("weibull_a", "m/s", "Weibull A, without the regional correction", "WEIA", 7, 3),
-    Quantity("weibull_k", "", "Weibull k", "WEIK", 6, 3, "cividis"),
-    Quantity("mean_speed", "m/s", "Mean wind speed", "MEANW", 7, 3),
-    Quantity("annual_energy", "kWh/m²/yr", "Energy in the wind", "KWHYR", 9, 1),
-    Quantity("power_density", "W/m²", "Power density of the wind", "W/M2", 9, 2),
+    Quantity("weibull_a", "m/s", "Uncorrected Weibull A", "Ukorrigeret Weibull A", "WEIA", "A", 7, 3),
+    Quantity("weibull_k", "", "Weibull k", "Weibull k", "WEIK", "K", 6, 3, "cividis"),
+    Quantity("mean_speed", "m/s", "Mean wind speed", "Middelvindhastighed", "MEANW", "MEAN", 7, 3),
+    Quantity("annual_energy", "kWh/m²/yr", "Energy in the wind", "Vindens energiindhold", "KWHYR", "KWH", 9, 1),
+    Quantity("power_density", "W/m²", "Power density", "Effekttæthed", "W/M2", "WM2", 9, 2),
 )
 #: At every height if the configuration describes the air, and exported on request.
 AIR_QUANTITIES = (
-    Quantity("air_density", "kg/m³", "Air density", "RHO", 6, 4, "cividis"),
-    Quantity("site_power_density", "W/m²", "Power density in the site's own air", "SITEW", 9, 2),
+    Quantity("air_density", "kg/m³", "Air density", "Luftens massefylde", "RHO", "RHO", 6, 4, "cividis"),
+    Quantity(
+        "site_power_density", "W/m²", "Power density, local air", "Effekttæthed, lokal luft", "SITEW", "SWM2", 9, 2
+    ),
 )
 #: Once per cell, and exported on request.
 GROUND_QUANTITIES = (
-    Quantity("correction", "", "Regional correction factor", "LK", 6, 4, "PuOr"),
-    Quantity("elevation", "m", "Ground elevation", "ELEVATION", 7, 1, "cividis"),
-    Quantity("roughness", "m", "Roughness length of the cell", "Z0", 6, 4, "YlGn"),
-    Quantity("ruggedness", "%", "Ruggedness index", "RIX", 5, 1, "magma"),
-    Quantity("flags", "", "Quality flags, added up", "FLAGS", 3, 0, "magma"),
+    Quantity("correction", "", "Regional correction", "Landsdelskorrektion", "LK", "LK", 6, 4, "cividis"),
+    Quantity("elevation", "m", "Ground elevation", "Terrænkote", "ELEVATION", "ELEVATION", 7, 1, "cividis"),
+    Quantity("roughness", "m", "Roughness length", "Ruhedslængde", "Z0", "Z0", 6, 4, "YlGn"),
+    Quantity("ruggedness", "%", "Ruggedness index", "Stejlhedsindeks", "RIX", "RIX", 5, 1, "magma"),
+    Quantity("flags", "", "Quality flags, added up", "Sum af kvalitetsflag", "FLAGS", "FLAGS", 3, 0, "magma"),
 )
 #: Worked out on request. The first is for yield calculations elsewhere: with k, it gives the corrected W/m².
-CORRECTED_A = Quantity("corrected_a", "m/s", "Weibull A, with the regional correction", "WEIAC", 7, 3)
-PRODUCTION = Quantity("production", "MWh/yr", "A turbine's gross production", "PRODUKTI", 9, 1)
+CORRECTED_A = Quantity("corrected_a", "m/s", "Corrected Weibull A", "Korrigeret Weibull A", "WEIAC", "AC", 7, 3)
+PRODUCTION = Quantity("production", "MWh/yr", "Gross production", "Bruttoproduktion", "PRODUKTI", "PRODUKTI", 9, 1)
 EXTRA_QUANTITIES = (CORRECTED_A, *GROUND_QUANTITIES, *AIR_QUANTITIES)
 QUANTITIES = {quantity.name: quantity for quantity in WIND_QUANTITIES + EXTRA_QUANTITIES}
 
@@ -72,6 +86,10 @@ class Layer:
         field = self.quantity.field if self.height is None else f"{self.height:g}{self.quantity.field}"
         # So spelt in the original, and so in the projects and queries that were built on it.
         return "100W/M" if field == "100W/M2" else field
+
+    @property
+    def portable_field(self) -> str:
+        return self.quantity.portable + ("" if self.height is None else f"_{self.height:g}".replace(".", "_"))
 
     @property
     def description(self) -> str:

@@ -20,6 +20,8 @@ from resmap.wind.pyramid import Level, Sites
 EAST, NORTH = 500_000.0, 6_200_000.0
 ROUGHNESSES = (0.0, 0.03, 0.1, 0.4)
 HEIGHTS = (10, 25, 50, 100, 200)
+#: Means something to a spreadsheet, a browser, a file system, matplotlib, QGIS and the page's template.
+AWKWARD = "=1+1 Ærø <b> ../x </script> $a_$ [% 1 %] {{data}} &amp;"
 
 
 def run(*arguments):

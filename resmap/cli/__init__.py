@@ -5,24 +5,30 @@ Commands import the library when they run, so that help appears at once.
 
 import io
 import sys
+import warnings
 
 import click
 
 from resmap.cli.climate import climate
 from resmap.cli.maps import build, demo, export, info
+from resmap.cli.options import warn
+from resmap.cli.planning import plot, screen, stats, zones
 from resmap.cli.site import site
 from resmap.cli.turbines import calibrate, turbines, verify, yield_
-from resmap.errors import InputError, ResmapError
+from resmap.errors import InputError, InputWarning, ResmapError
 from resmap.version import __version__
 
 
 class _Commands(click.Group):
-    def invoke(self, ctx: click.Context) -> object:
+    def invoke(self, ctx: click.Context) -> None:
         try:
-            return super().invoke(ctx)
+            with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
+                super().invoke(ctx)
         except ResmapError as error:
             click.echo(f"Error: {error}", err=True)
             ctx.exit(2 if isinstance(error, InputError) else 1)
+        # Warnings wait for success, so that a failure gives its one message alone.
+        warn(dict.fromkeys(str(warning.message) for warning in caught))
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
@@ -36,7 +42,22 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[demo, build, info, export, site, climate, yield_, turbines, verify, calibrate],
+    commands=[
+        demo,
+        build,
+        info,
+        export,
+        plot,
+        zones,
+        stats,
+        screen,
+        site,
+        climate,
+        yield_,
+        turbines,
+        verify,
+        calibrate,
+    ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="resmap")

@@ -3,7 +3,6 @@
 import json
 import sys
 import time
-import warnings
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -15,11 +14,15 @@ from resmap.cli.options import (
     PATH,
     CommaList,
     area_options,
+    class_options,
     config_argument,
     data_option,
+    file_argument,
     json_option,
+    language_option,
     map_argument,
     overwrite_option,
+    quantity_option,
     turbine_options,
     warn,
 )
@@ -69,10 +72,10 @@ def info(map_folder: Path, as_json: bool) -> None:
 
 @click.command()
 @map_argument
-@click.argument("file", type=PATH)
+@file_argument
 @area_options
 @click.option("--each", type=click.Choice(_KINDS), help="One file for each; FILE may hold {name} or {code}.")
-@click.option("--heights", type=CommaList(click.FLOAT), metavar="45,100", help="In m.  [default: all]")
+@click.option("--heights", "--height", type=CommaList(click.FLOAT), metavar="45,100", help="In m.  [default: all]")
 @click.option(
     "--extra",
     type=CommaList(click.STRING),
@@ -82,11 +85,15 @@ def info(map_folder: Path, as_json: bool) -> None:
 @turbine_options
 @click.option("--utm-zone", type=click.IntRange(1, 60), metavar="ZONE", help="Of the output, and of --box.")
 @click.option("--lonlat", is_flag=True, help="Longitude and latitude in place of UTM.")
+@click.option("--fields", default="emd", show_default=True, metavar="emd|portable", help="The fields' names.")
+@quantity_option
+@class_options
+@language_option
 @overwrite_option
 def export(map_folder: Path, file: Path, extra: list[str] | None, **options: Any) -> None:
-    """Export MAP, or a part of it, to FILE: .shp, .tif, .gpkg, .csv, .wrg or .rsf."""
-    with warnings.catch_warnings(record=True, action="always", category=resmap.InputWarning) as caught:
-        paths = resmap.export(map_folder, file, extra=extra or (), **options)
-    warn(str(warning.message) for warning in caught if warning.category is resmap.InputWarning)
-    for path in paths:
+    """Export MAP, or a part of it, to FILE.
+
+    FILE is .shp, .gpkg, .fgb, .parquet, .tif, .csv, a QGIS project (.qgz), .wrg or .rsf.
+    """
+    for path in resmap.export(map_folder, file, extra=extra or (), **options):
         click.echo(path)

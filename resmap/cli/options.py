@@ -14,6 +14,10 @@ PATH = click.Path(path_type=Path, readable=False)
 
 config_argument = click.argument("config", type=PATH)
 map_argument = click.argument("map_folder", metavar="MAP", type=PATH)
+file_argument = click.argument("file", type=PATH)
+quantity_option = click.option("--quantity", metavar="NAME", help="Such as mean_speed.  [default: power_density]")
+height_option = click.option("--height", type=float, metavar="H", help="One of the map's, in m.  [default: 45]")
+language_option = click.option("--language", default="en", show_default=True, metavar="en|da", help="Of labels.")
 data_option = click.option(
     "--data", type=PATH, metavar="DIR", help="Where CONFIG's relative paths start.  [default: its folder]"
 )
@@ -52,6 +56,24 @@ def area_options(command: Callable[..., None]) -> Callable[..., None]:
         command(area=area, **options)
 
     return with_area
+
+
+def class_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the options that class values, and hand them to the command as one ``classes``."""
+
+    @click.option("--classes", "count", type=int, metavar="N", help="How many, the open ones at the ends included.")
+    @click.option("--first", type=float, metavar="VALUE", help="The lowest break.")
+    @click.option("--last", type=float, metavar="VALUE", help="The highest break.")
+    @click.option("--breaks", type=CommaList(click.FLOAT), metavar="200,300,400", help="In place of those three.")
+    @click.option("--blank-lowest", is_flag=True, help="Leave the lowest class empty.")
+    @functools.wraps(command)
+    def with_classes(**options: Any) -> None:
+        from resmap.publish.classes import Classes
+
+        classes = Classes(**{name: options.pop(name) for name in ("count", "first", "last", "breaks", "blank_lowest")})
+        command(classes=classes, **options)
+
+    return with_classes
 
 
 def turbine_options(command: Callable[..., None]) -> Callable[..., None]:

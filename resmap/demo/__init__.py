@@ -7,9 +7,8 @@ from resmap.demo.island import write_island
 from resmap.errors import InputError
 from resmap.mapping.area import Area
 from resmap.mapping.build import build
-from resmap.mapping.folder import open_map
 from resmap.publish.export import export
-from resmap.publish.picture import draw_layer
+from resmap.publish.plot import plot
 
 _CONFIG = Path(__file__).with_name("island.toml")
 
@@ -31,11 +30,13 @@ def run_demo(out: Path, overwrite: bool = False, progress: bool = False) -> dict
     folder = build(config, out / "map", progress=progress)
     [shapefile] = export(folder, out / "exports" / "vesterby.shp", area=Area(municipality="Vesterby"), overwrite=True)
     [geotiff] = export(folder, out / "exports" / "island.tif", overwrite=True)
-    picture = out / "island.png"
-    with open_map(folder) as wind_map:
-        draw_layer(wind_map, picture, "power_density", 45)
+    [project] = export(folder, out / "exports" / "island.qgz", overwrite=True)
+    picture = plot(folder, out / "island.png", dpi=120, overwrite=True)
+    page = plot(folder, out / "island.html", overwrite=True)
     return {
         "Picture": picture,
+        "Map to click on": page,
+        "Project for QGIS": project,
         "Shapefile for QGIS": shapefile,
         "GeoTIFF for QGIS": geotiff,
         "Map folder": folder,

@@ -33,8 +33,8 @@ def create_geotiff(
     )
 
 
-def describe_band(dataset: DatasetWriter, band: int, layer: Layer) -> None:
-    dataset.set_band_description(band, layer.field)
+def describe_band(dataset: DatasetWriter, band: int, layer: Layer, name: str | None = None) -> None:
+    dataset.set_band_description(band, name or layer.field)
     # Units are spelt without ², which some readers of TIFF tags garble.
     dataset.set_band_unit(band, layer.quantity.unit.replace("²", "2").replace("³", "3") or "1")
     dataset.update_tags(band, long_name=layer.description, quantity=layer.quantity.name)

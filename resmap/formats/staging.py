@@ -10,14 +10,14 @@ from resmap.errors import InputError, OutputError
 
 
 @contextmanager
-def staged(targets: Sequence[Path], overwrite: bool) -> Iterator[Path]:
+def staged(targets: Sequence[Path], overwrite: bool, is_spare: Callable[[Path], bool] | None = None) -> Iterator[Path]:
     """A scratch folder whose files replace `targets` when the block ends without an error.
 
     The targets share one folder. One that the block does not write is removed, which rids a
     shapefile of an index made for its old contents. Files are put in place last to first.
     """
     folder = targets[0].parent
-    require_free(targets, overwrite)
+    require_free(targets, overwrite, is_spare=is_spare)
     # Not mkdtemp: on Windows its owner-only permissions would follow the files out.
     scratch = folder / f".resmap-{uuid.uuid4().hex[:8]}"
     try:
@@ -36,12 +36,18 @@ def staged(targets: Sequence[Path], overwrite: bool) -> Iterator[Path]:
         shutil.rmtree(scratch, ignore_errors=True)
 
 
-def require_free(targets: Sequence[Path], overwrite: bool, inputs: Sequence[Path] = ()) -> None:
+def require_free(
+    targets: Sequence[Path],
+    overwrite: bool,
+    inputs: Sequence[Path] = (),
+    is_spare: Callable[[Path], bool] | None = None,
+) -> None:
+    """`is_spare` tells which existing files may be replaced without asking."""
     require_distinct(targets, inputs)
     for target in targets:
         if target.is_dir():
             raise InputError(f"{target}: is a folder. Give the name of a file to write.")
-        if target.exists() and not overwrite:
+        if target.exists() and not overwrite and not (is_spare and is_spare(target)):
             raise InputError(f"{target}: already exists. Choose another name, or add --overwrite.")
 
 

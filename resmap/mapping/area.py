@@ -42,6 +42,10 @@ class Area:
     box: Sequence[float] | None = None
     within: str | os.PathLike[str] | None = None
 
+    @property
+    def files(self) -> list[Path]:
+        return [Path(str(self.within).partition("|")[0])] if self.within else []
+
     def __post_init__(self) -> None:
         box = self.box
         if box is not None and not (
@@ -82,10 +86,10 @@ def outlines(
         sets.append(move_geometries(np.array([shapely.box(*area.box)]), box_crs, crs))
     if area.within is not None:
         # Imported here because it brings in pandas, which doubles the time of a small export.
-        from resmap.terrain.sources import Source
+        from resmap.terrain.sources import named_source
         from resmap.terrain.vectors import read_polygons
 
-        sets.append(read_polygons(Source(path=Path(area.within)), crs))
+        sets.append(read_polygons(named_source(area.within), crs))
     return sets
 
 

@@ -11,7 +11,6 @@ from itertools import islice
 from pathlib import Path
 
 import rasterio
-import shapely
 from fiona.errors import FionaError
 from pyproj import CRS
 from rasterio.errors import RasterioError
@@ -24,11 +23,13 @@ from resmap.mapping import provenance
 from resmap.mapping.area import Area, cells_inside, common_grid, outlines
 from resmap.mapping.boundaries import read_all_divisions, read_area
 from resmap.mapping.config import Config, load_config
-from resmap.mapping.divisions import Division
+from resmap.mapping.division_file import write_divisions
+from resmap.mapping.divisions import Division, touching
+from resmap.mapping.folder import DIVISIONS_FILE
 from resmap.mapping.manifest import Manifest
 from resmap.mapping.model import WindModel
 from resmap.mapping.tiles import Tile, TileResult, compute_tile, split_into_tiles
-from resmap.mapping.writer import LayerWriter, new_version, publish, require_replaceable, write_divisions
+from resmap.mapping.writer import LayerWriter, new_version, publish, require_replaceable
 from resmap.quantities import map_layers
 from resmap.terrain.crs import metres_per_unit, parse_crs
 from resmap.terrain.grid import Grid, describe_bounds
@@ -86,7 +87,7 @@ def build(
     crs = parse_crs(settings.crs)
     divisions = read_all_divisions(settings)
     grid, chosen = _choose_cells(settings, area or Area(), divisions, crs, config)
-    divisions = _touching(divisions, grid)
+    divisions = touching(divisions, grid.bounds)
     model = WindModel(settings, grid.bounds)
     tiles = split_into_tiles(grid, chosen, tile_size or max(16, min(256, round(51_200 / settings.cell_size))))
     cells, workers = int(chosen.sum()), workers or _cores()
@@ -111,7 +112,7 @@ def build(
             if counts["unreached"] > _MOST_UNREACHED * cells:
                 raise model.landscape.not_covered(counts["unreached"] / cells)
             bar.set_description("Compressing")
-            write_divisions(version, divisions, crs)
+            write_divisions(version / DIVISIONS_FILE, divisions, crs)
             manifest = Manifest(
                 product_version=__version__,
                 name=settings.name,
@@ -160,12 +161,6 @@ def _choose_cells(
         )
     tight = grid.around(chosen)
     return tight, chosen[grid.slices(tight)]
-
-
-def _touching(divisions: Mapping[str, list[Division]], grid: Grid) -> dict[str, list[Division]]:
-    box = shapely.box(*grid.bounds)
-    kept = {kind: [one for one in members if one.geometry.intersects(box)] for kind, members in divisions.items()}
-    return {kind: members for kind, members in kept.items() if members}
 
 
 def _run(

@@ -2,12 +2,13 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
 import shapely
 
+from resmap.arrays import Bounds
 from resmap.errors import InputError, listing
 
 DIVISION_KINDS = ("municipality", "county", "region")
@@ -52,6 +53,13 @@ def find_division(divisions: Sequence[Division], wanted: str | int, kind: str, w
     else:
         hint = f"Choose from: {listing(sorted(division.name for division in divisions), most=120)}."
     raise InputError(f"{where}: there is no {kind} '{text}'. {hint}")
+
+
+def touching(divisions: Mapping[str, Sequence[Division]], bounds: Bounds) -> dict[str, list[Division]]:
+    """Those within the bounds, by kind; a kind that has none is left out."""
+    box = shapely.box(*bounds)
+    kept = {kind: [one for one in members if one.geometry.intersects(box)] for kind, members in divisions.items()}
+    return {kind: members for kind, members in kept.items() if members}
 
 
 def _letters(name: str) -> str:

@@ -5,17 +5,15 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Self
 
-import fiona
 import numpy as np
 import rasterio
-import shapely
 from fiona.errors import FionaError
 from pyproj import CRS
 from rasterio.errors import RasterioError
 
 from resmap.arrays import Bounds, FloatArray
 from resmap.errors import InputError, listing, suggest
-from resmap.mapping.divisions import Division
+from resmap.mapping.division_file import read_divisions
 from resmap.mapping.manifest import Manifest, read_manifest
 from resmap.quantities import AIR_QUANTITIES, CORRECTED_A, GROUND_QUANTITIES, QUANTITIES, Layer, sectors_name
 from resmap.terrain.crs import metres_per_unit, parse_crs
@@ -52,7 +50,7 @@ class WindMap:
             name: self._files.enter_context(rasterio.open(folder / f"{name}.tif", driver="GTiff"))
             for name in [*self.manifest.layers, *by_sector]
         }
-        self.divisions = {kind: _read_divisions(folder / DIVISIONS_FILE, kind) for kind in self.manifest.divisions}
+        self.divisions = {kind: read_divisions(folder / DIVISIONS_FILE, kind) for kind in self.manifest.divisions}
 
     def close(self) -> None:
         self._files.close()
@@ -84,6 +82,11 @@ class WindMap:
     @property
     def warnings(self) -> list[str]:
         return list(self.manifest.warnings)
+
+    @property
+    def cell_area(self) -> float:
+        """In km²."""
+        return self.manifest.cell_size**2 / 1e6
 
     @property
     def grid(self) -> Grid:
@@ -133,12 +136,3 @@ class WindMap:
 def open_map(path: str | os.PathLike[str]) -> WindMap:
     """Open a map folder that `build` wrote."""
     return WindMap(path)
-
-
-def _read_divisions(path: Path, kind: str) -> list[Division]:
-    with fiona.open(path, layer=kind) as features:
-        return [
-            Division(row["name"], row["code"], shapely.geometry.shape(feature.geometry), row["utm_zone"])
-            for feature in features
-            for row in [feature.properties]
-        ]

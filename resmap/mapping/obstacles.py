@@ -10,7 +10,7 @@ from resmap.arrays import FloatArray, Geometries
 from resmap.errors import InputError
 from resmap.formats.tables import TABLE_SUFFIXES, read_table
 from resmap.terrain.crs import move_geometries
-from resmap.terrain.sources import Source
+from resmap.terrain.sources import named_source
 from resmap.terrain.vectors import LINES, POLYGONS, VectorFile
 from resmap.wind.shelter import Obstacles
 
@@ -42,7 +42,7 @@ def _from_table(path: Path, map_crs: CRS, crs: CRS) -> tuple[Geometries, FloatAr
 
 
 def _from_layer(path: Path, crs: CRS) -> tuple[Geometries, FloatArray, FloatArray]:
-    file = VectorFile(Source(path=path))
+    file = VectorFile(named_source(path))
     height, porosity = file.first_field(_HEIGHT) or _HEIGHT[0], file.first_field(_POROSITY)
     features = file.read(crs, list(filter(None, (height, porosity))))
     features.require({LINES, POLYGONS}, "Draw buildings as polygons and hedges as lines.")

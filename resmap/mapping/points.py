@@ -11,7 +11,7 @@ from resmap.arrays import Bounds, FloatArray
 from resmap.errors import InputError, listing
 from resmap.formats.tables import TABLE_SUFFIXES, find_column, find_table
 from resmap.terrain.crs import move_points, parse_crs
-from resmap.terrain.sources import Source
+from resmap.terrain.sources import named_source
 from resmap.terrain.vectors import POINTS, VectorFile
 
 #: The heights at which a site can be computed, in m.
@@ -79,7 +79,7 @@ def _from_table(path: Path, crs: CRS) -> _Columns:
 
 
 def _from_layer(path: Path, crs: CRS) -> _Columns:
-    file = VectorFile(Source(path=path))
+    file = VectorFile(named_source(path))
     height, name = file.first_field(_HEIGHT), file.first_field(_NAME)
     features = file.read(crs, list(filter(None, (height, name))))
     features.require({POINTS}, "Give a layer of points.")

@@ -8,26 +8,22 @@ import os
 import re
 import shutil
 import uuid
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-import fiona
 import numpy as np
 import rasterio
 import rasterio.shutil
-import shapely
 from filelock import FileLock, Timeout
 from pyproj import CRS
 
 from resmap.arrays import FloatArray
 from resmap.errors import InputError
 from resmap.formats.geotiff import create_geotiff, describe_band
-from resmap.mapping.divisions import Division
-from resmap.mapping.folder import DIVISIONS_FILE
 from resmap.mapping.manifest import MANIFEST_NAME, Manifest, NotAMapError, read_manifest
 from resmap.mapping.tiles import Tile, TileResult
 from resmap.quantities import Layer, sectors_name
@@ -175,16 +171,3 @@ class LayerWriter:
 
     def _draft(self, name: str) -> Path:
         return self._folder / f"{name}.draft.tif"
-
-
-def write_divisions(folder: Path, divisions: Mapping[str, Sequence[Division]], crs: CRS) -> None:
-    schema = {"geometry": "MultiPolygon", "properties": {"name": "str", "code": "str", "utm_zone": "int"}}
-    for kind, members in divisions.items():
-        with fiona.open(folder / DIVISIONS_FILE, "w", "GPKG", schema, crs.to_wkt(), layer=kind) as layer:
-            layer.writerecords(
-                {
-                    "geometry": shapely.multipolygons(shapely.get_parts(member.geometry)).__geo_interface__,
-                    "properties": {"name": member.name, "code": member.code, "utm_zone": member.utm_zone},
-                }
-                for member in members
-            )

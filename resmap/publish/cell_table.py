@@ -31,8 +31,11 @@ class CellTable:
         if zone := utm_zone_of(self.crs):
             position = [Column(f"UTM_E{zone}", 11, 2), Column(f"UTM_N{zone}", 11, 2)]
         else:
-            position = [Column("LATTITUDE", 11, 7), Column("LONGITUDE", 12, 7)]
-        fields = [Column(layer.field, layer.quantity.width, layer.quantity.decimals) for layer in self.fields.layers]
+            position = [Column("LATITUDE" if self.fields.portable else "LATTITUDE", 11, 7), Column("LONGITUDE", 12, 7)]
+        fields = [
+            Column(self.fields.name(layer), layer.quantity.width, layer.quantity.decimals)
+            for layer in self.fields.layers
+        ]
         fields.insert(self._wind_fields, Column("UTM_ZONE", 2, 0))
         return position + fields
 

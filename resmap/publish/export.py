@@ -1,7 +1,6 @@
 """Exporting a map, or a part of it, in the format that the file's extension names."""
 
 import os
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -10,28 +9,42 @@ from typing import TYPE_CHECKING
 
 from pyproj import CRS
 
-from resmap.constants import STANDARD_AIR_DENSITY
-from resmap.errors import InputError, InputWarning, listing, suggest
+from resmap.errors import InputError, listing, suggest
 from resmap.formats import shapefile
+from resmap.formats.layers import family
 from resmap.formats.staging import require_distinct, staged
-from resmap.mapping.area import Area
+from resmap.mapping.area import Area, divisions_of
 from resmap.mapping.divisions import DIVISION_KINDS
 from resmap.mapping.folder import WindMap
+from resmap.publish import vector_files
 from resmap.publish.cell_table import CellTable
-from resmap.publish.fields import Fields, Production
+from resmap.publish.classes import Classes
+from resmap.publish.fields import Fields
 from resmap.publish.file_names import names_for
+from resmap.publish.qgis.project import data_files
+from resmap.publish.qgis.sidecars import is_generated, sidecars
 from resmap.publish.raster_files import write_geotiff
 from resmap.publish.resource_files import RESOURCE_SUFFIXES, require_resource_file, write_resource_file
 from resmap.publish.selection import Selection, select, zone_crs
-from resmap.publish.vector_files import write_csv, write_geopackage, write_shapefile
+from resmap.publish.styling import Styling
+from resmap.publish.theme import Theme, choose_production, choose_theme, usual_height
+from resmap.publish.words import Words
 from resmap.quantities import PRODUCTION, WIND_QUANTITIES, Layer
 from resmap.terrain.crs import utm_zone_of
 
 if TYPE_CHECKING:
     from resmap.formats.turbines import TurbineLike
 
-_TABLE_WRITERS = {".shp": write_shapefile, ".gpkg": write_geopackage, ".csv": write_csv}
+_TABLE_WRITERS = {
+    ".shp": vector_files.write_shapefile,
+    ".gpkg": vector_files.write_with_gdal,
+    ".fgb": vector_files.write_with_gdal,
+    ".parquet": vector_files.write_geoparquet,
+    ".csv": vector_files.write_csv,
+}
 _RASTER_SUFFIXES = (".tif", ".tiff")
+_SUFFIXES = (*_TABLE_WRITERS, *_RASTER_SUFFIXES, ".qgz", *RESOURCE_SUFFIXES)
+_FIELD_NAMES = ("emd", "portable")
 
 
 def export(
@@ -47,9 +60,13 @@ def export(
     utm_zone: int | None = None,
     lonlat: bool = False,
     each: str | None = None,
+    fields: str = "emd",
+    quantity: str | None = None,
+    classes: Classes | None = None,
+    language: str = "en",
     overwrite: bool = False,
 ) -> list[Path]:
-    """Write a shapefile, GeoTIFF, GeoPackage, CSV, .wrg or .rsf, and return the files' paths.
+    """Write a GIS layer, table, QGIS project or resource file, and return the files' paths.
 
     Parameters
     ----------
@@ -67,34 +84,34 @@ def export(
         Longitude and latitude on WGS 84 in place of UTM.
     each
         "municipality", "county" or "region": write one file for each.
+    fields
+        "emd" for the 1999 map's names, or "portable" for ones that ArcGIS and SQL take unquoted.
+    quantity, classes, language
+        What QGIS shows when it opens the file, and how.
     """
-    file = Path(file)
-    if file.suffix.lower() not in (*_TABLE_WRITERS, *_RASTER_SUFFIXES, *RESOURCE_SUFFIXES):
-        formats = listing([*_TABLE_WRITERS, _RASTER_SUFFIXES[0], *RESOURCE_SUFFIXES])
-        raise InputError(f"{file}: the extension names no format that can be exported. Use one of: {formats}.")
-    file = file.with_suffix(file.suffix.lower()) if file.suffix.lower() == ".shp" else file
-    if lonlat and utm_zone is not None:
-        raise InputError("--utm-zone and --lonlat exclude each other. Give one of them.")
-    if each is not None and each not in DIVISION_KINDS:
-        raise InputError(f"A map cannot be split by '{each}'. {suggest(each, DIVISION_KINDS)}")
-
+    file, area, words = Path(file), area or Area(), Words(language)
+    _check_options(file, lonlat and utm_zone is not None, each, fields)
+    file = file.with_suffix(".shp") if file.suffix.lower() == ".shp" else file
     with WindMap(map_folder) as wind_map:
-        _require_outside(wind_map, file, area)
+        if file.resolve().is_relative_to((wind_map.path / wind_map.manifest.folder).resolve()):
+            raise InputError(f"{file}: lies among the map's own layers. Export to another folder.")
         heights = sorted(set(heights or wind_map.heights))
-        production = _production(wind_map, heights, turbine, hub_height, air_density)
-        request = _Request(heights, _fields(wind_map, heights, extra, production), utm_zone, lonlat)
-        selection = select(wind_map, area or Area(), utm_zone)
-        parts = {file: selection}
-        if each:
-            divisions, selections = [], []
-            for division, part in selection.by_division(each):
-                divisions.append(division)
-                selections.append(part)
-            if not divisions:
-                raise InputError(f"{wind_map.path}: no {each} has any cell of the area. Leave out --each.")
-            parts = dict(zip(names_for(file, divisions), selections, strict=True))
+        production = choose_production(wind_map, turbine, hub_height, air_density, None if heights[1:] else heights[0])
+        theme = choose_theme(wind_map, quantity, usual_height(heights), production)
+        columns = Fields(wind_map, _layers(wind_map, heights, extra, theme), production, fields == "portable")
+        selection = select(wind_map, area, utm_zone)
+        request = _Request(
+            heights,
+            columns,
+            Styling(columns, theme, classes or Classes(), selection, words, file.parent),
+            utm_zone,
+            lonlat,
+        )
+        parts = _split(selection, file, each) if each else {file: selection}
         writers = {path: request.writer(path, part) for path, part in parts.items()}
-        with staged([member for path in parts for member in _family(path)], overwrite) as scratch:
+        targets = [target for path in parts for target in _targets(path)]
+        require_distinct(targets, area.files)
+        with staged(targets, overwrite, is_generated) as scratch:
             for path, write in writers.items():
                 write(scratch / path.name)
     return list(parts)
@@ -104,6 +121,7 @@ def export(
 class _Request:
     heights: list[float]
     fields: Fields
+    styling: Styling
     utm_zone: int | None
     lonlat: bool
 
@@ -117,59 +135,61 @@ class _Request:
             return partial(write_resource_file, selection=selection, heights=self.heights)
         zone = selection.own_zone() if self.utm_zone is None else self.utm_zone
         crs = CRS.from_epsg(4326) if self.lonlat else zone_crs(wind_map, zone)
-        if suffix in _RASTER_SUFFIXES:
+        if suffix not in _TABLE_WRITERS:
             # A raster has no UTM fields, and is resampled only when it has to be.
             crs = wind_map.crs if zone is None and not self.lonlat else crs
-            return partial(write_geotiff, selection=selection, fields=self.fields, crs=crs)
+            return partial(
+                self.styling.write_project if suffix == ".qgz" else self._write_raster, selection=selection, crs=crs
+            )
         table = CellTable(selection, self.fields, crs)
         if suffix == ".shp" and len(selection) > shapefile.capacity(table.columns):
             raise InputError(
                 f"{path}: {len(selection):,} cells would pass a shapefile's limit of 2 GB. "
                 "Export to .gpkg, or split the map with --each."
             )
-        return partial(_TABLE_WRITERS[suffix], table=table)
+        return partial(self._write_table, table=table)
+
+    def _write_raster(self, path: Path, selection: Selection, crs: CRS) -> None:
+        write_geotiff(path, selection, self.fields, crs)
+        self.styling.style_raster(path)
+
+    def _write_table(self, path: Path, table: CellTable) -> None:
+        _TABLE_WRITERS[path.suffix.lower()](path, table)
+        if path.suffix.lower() != ".csv":
+            self.styling.style_table(path, table)
 
 
-def _fields(wind_map: WindMap, heights: Sequence[float], extra: Sequence[str], production: Production | None) -> Fields:
+def _check_options(file: Path, has_two_systems: bool, each: str | None, fields: str) -> None:
+    if file.suffix.lower() not in _SUFFIXES:
+        raise InputError(
+            f"{file}: the extension names no format that can be exported. Use one of: {listing(_SUFFIXES)}."
+        )
+    if has_two_systems:
+        raise InputError("--utm-zone and --lonlat exclude each other. Give one of them.")
+    if each is not None and each not in DIVISION_KINDS:
+        raise InputError(f"A map cannot be split by '{each}'. {suggest(each, DIVISION_KINDS)}")
+    if fields not in _FIELD_NAMES:
+        raise InputError(f"There are no field names '{fields}'. Choose from: {listing(_FIELD_NAMES)}.")
+
+
+def _layers(wind_map: WindMap, heights: Sequence[float], extra: Sequence[str], theme: Theme) -> list[Layer]:
     layers = [wind_map.layer(quantity.name, height) for height in heights for quantity in WIND_QUANTITIES]
-    layers += [Layer(PRODUCTION)] if production else []
+    layers += [Layer(PRODUCTION)] if theme.production else []
     for name in [extra] if isinstance(extra, str) else extra:
         layers += [wind_map.layer(name, height) for height in heights]
-    return Fields(wind_map, list(dict.fromkeys(layers)), production)
+    return list(dict.fromkeys([*layers, theme.layer]))
 
 
-def _production(
-    wind_map: WindMap,
-    heights: list[float],
-    turbine: "TurbineLike | None",
-    hub_height: float | None,
-    density: float | None,
-) -> Production | None:
-    if turbine is None:
-        if hub_height is not None or density is not None:
-            raise InputError("--hub-height and --air-density need a turbine. Add --turbine, or leave them out.")
-        return None
-    from resmap.formats.turbines import curve_warnings, hub_height_of, load_turbine
-
-    curve = load_turbine(turbine, STANDARD_AIR_DENSITY if density is None else density)
-    if hub_height is None and len(heights) == 1:
-        hub_height = heights[0]
-    production = Production(wind_map, curve, hub_height_of(curve, hub_height))
-    notes = [f"The hub is at {production.hub_height:g} m, as {curve.name} suggests."] * (hub_height is None)
-    for note in notes + curve_warnings(curve):
-        warnings.warn(note, InputWarning, stacklevel=3)
-    return production
+def _split(selection: Selection, pattern: Path, kind: str) -> dict[Path, Selection]:
+    wind_map = selection.wind_map
+    parts = dict(selection.by_division(divisions_of(kind, wind_map.divisions, wind_map.path)))
+    if not parts:
+        raise InputError(f"{wind_map.path}: no {kind} has any cell of the area. Leave out --each.")
+    return dict(zip(names_for(pattern, list(parts)), parts.values(), strict=True))
 
 
-def _require_outside(wind_map: WindMap, file: Path, area: Area | None) -> None:
-    if file.resolve().is_relative_to((wind_map.path / wind_map.manifest.folder).resolve()):
-        raise InputError(f"{file}: lies among the map's own layers. Export to another folder.")
-    require_distinct([file], [Path(area.within)] if area and area.within else [])
-
-
-def _family(path: Path) -> list[Path]:
-    """The file, and those beside it that belong to its contents."""
-    if path.suffix == ".shp":
-        return [path.with_suffix(suffix) for suffix in shapefile.SUFFIXES]
-    endings = (".aux.xml", ".ovr") if path.suffix.lower() in _RASTER_SUFFIXES else ("-wal", "-shm")
-    return [path, *(beside for ending in endings if (beside := path.with_name(path.name + ending)).exists())]
+def _targets(path: Path) -> list[Path]:
+    suffix = path.suffix.lower()
+    if suffix == ".qgz":
+        return [path, *(member for own in data_files(path) for member in family(own))]
+    return [path] if suffix in (".csv", *RESOURCE_SUFFIXES) else family(path) + sidecars(path)

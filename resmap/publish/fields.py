@@ -53,6 +53,10 @@ class Fields:
     wind_map: WindMap
     layers: list[Layer]
     production: Production | None = None
+    portable: bool = False
+
+    def name(self, layer: Layer) -> str:
+        return layer.portable_field if self.portable else layer.field
 
     def read(self, part: Grid, chosen: BoolArray) -> list[FloatArray]:
         """Each layer's values for the chosen cells, row by row."""

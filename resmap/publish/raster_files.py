@@ -25,7 +25,7 @@ def write_geotiff(path: Path, selection: Selection, fields: Fields, crs: CRS) ->
     with create_geotiff(path, (rows, columns), transform, crs, len(fields.layers), **options) as dataset:
         dataset.update_tags(TIFFTAG_DOCUMENTNAME=manifest.name, TIFFTAG_COPYRIGHT=". ".join(manifest.credits))
         for band, layer in enumerate(fields.layers, start=1):
-            describe_band(dataset, band, layer)
+            describe_band(dataset, band, layer, fields.name(layer))
         for row in range(0, rows, _WINDOW):
             for column in range(0, columns, _WINDOW):
                 window = Window(column, row, min(_WINDOW, columns - column), min(_WINDOW, rows - row))

@@ -1,6 +1,6 @@
 """The cells of a map that an area picks, and the coordinate system in which they go out."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,8 +8,8 @@ from pyproj import CRS
 
 from resmap.arrays import BoolArray, IntArray
 from resmap.errors import InputError
-from resmap.mapping.area import Area, cells_inside, common_grid, divisions_of, named_divisions, outlines
-from resmap.mapping.divisions import Division
+from resmap.mapping.area import Area, cells_inside, common_grid, named_divisions, outlines
+from resmap.mapping.divisions import Division, touching
 from resmap.mapping.folder import WindMap
 from resmap.terrain.crs import crs_name, longitude_latitude, utm_crs, utm_zone_of
 from resmap.terrain.grid import Grid, describe_bounds
@@ -36,14 +36,25 @@ class Selection:
             if (chosen := self.chosen[self.grid.slices(strip)]).any():
                 yield Selection(self.wind_map, strip, chosen)
 
-    def by_division(self, kind: str) -> Iterator[tuple[Division, "Selection"]]:
+    def by_division(self, divisions: Sequence[Division]) -> Iterator[tuple[Division, "Selection"]]:
         """The part in each division that has any of the cells."""
-        for division in divisions_of(kind, self.wind_map.divisions, self.wind_map.path):
+        for division in divisions:
             polygon = np.array([division.geometry])
             if grid := common_grid([polygon], self.grid.step, self.grid):
                 chosen = self.chosen[self.grid.slices(grid)] & grid.inside(polygon)
                 if chosen.any():
                     yield division, _tight(self.wind_map, grid, chosen)
+
+    def divisions_near(self) -> dict[str, list[Division]]:
+        return touching(self.wind_map.divisions, self.grid.bounds)
+
+    def split_by_zone(self) -> tuple["Selection", "Selection | None"]:
+        """The cells of the map's own UTM zone and the others, if there are both."""
+        apart = np.zeros_like(self.chosen)
+        apart[self.chosen] = self.home_zones() != _map_zone(self.wind_map)
+        if not apart.any() or not (rest := self.chosen & ~apart).any():
+            return self, None
+        return _tight(self.wind_map, self.grid, rest), _tight(self.wind_map, self.grid, apart)
 
     def home_zones(self) -> IntArray:
         """Each cell's UTM zone: the map's, unless it lies in a division that has one of its own."""

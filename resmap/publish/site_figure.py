@@ -11,6 +11,7 @@ from resmap.constants import MAX_ROUGHNESS
 from resmap.mapping.site_report import SiteReport
 from resmap.publish.charts import BLUE, GREY, ORANGE, compass, draw_rose
 from resmap.publish.site_text import energy_shares, summary_lines
+from resmap.publish.words import CAVEAT
 from resmap.wind.upwind import RING_EDGES
 
 #: Where the profile is computed, in m.
@@ -26,7 +27,7 @@ def site_figure(title: str, report: SiteReport, profile: FloatArray) -> Figure:
     figure.text(0.08, 0.955, title, size=15, parse_math=False)
     figure.text(0.08, 0.932, report.label, size=11, parse_math=False)
     figure.text(0.08, 0.915, "\n".join(summary_lines(report)), family="monospace", size=8.5, va="top")
-    figure.text(0.08, 0.025, "For planning. Do not base an investment on it alone.", size=8, color=GREY)
+    figure.text(0.08, 0.025, CAVEAT, size=8, color=GREY)
     places = figure.add_gridspec(2, 2, left=0.08, right=0.94, top=0.69, bottom=0.08, hspace=0.2, wspace=0.3)
     draw_rose(compass(figure, places[0, 0], "Share of the time"), report.rose.frequency, BLUE)
     draw_rose(compass(figure, places[0, 1], "Share of the energy"), energy_shares(report), ORANGE)

@@ -1,7 +1,5 @@
 """Sites as text: a worksheet to read, or a file for another program."""
 
-import csv
-import io
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -9,7 +7,7 @@ import numpy as np
 
 from resmap.errors import InputError
 from resmap.formats.resource_file import ResourcePoints, grid_header, resource_lines
-from resmap.formats.text import inert
+from resmap.formats.sheets import csv_text
 from resmap.mapping.site_report import SiteReport
 from resmap.quantities import QUANTITIES
 from resmap.wind import weibull
@@ -23,7 +21,7 @@ def summary_lines(report: SiteReport) -> list[str]:
     for name, value in report.values.items():
         quantity = QUANTITIES[name]
         decimals = 0 if quantity.width > 8 else quantity.decimals - (quantity.decimals > 2) * (name != "roughness")
-        lines.append(f"{quantity.description:<44}{value:>9.{decimals}f} {quantity.unit}".rstrip())
+        lines.append(f"{quantity.description:<28}{value:>9.{decimals}f} {quantity.unit}".rstrip())
     return [*lines, f"Flags: {', '.join(report.flag_names).replace('_', ' ') or 'none'}"]
 
 
@@ -70,12 +68,5 @@ def site_file_text(path: Path, reports: Sequence[SiteReport]) -> str:
 
 
 def _csv(reports: Sequence[SiteReport]) -> str:
-    rows = [report.as_json() | {"name": inert(report.name), "flags": " ".join(report.flag_names)} for report in reports]
-    text = io.StringIO()
-    writer = csv.DictWriter(
-        text, [key for key in rows[0] if key != "sectors"], extrasaction="ignore", lineterminator="\n"
-    )
-    writer.writeheader()
-    writer.writerows(rows)
-    # Without a byte-order mark, Excel garbles æ, ø and å.
-    return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
+    rows = [report.as_json() | {"flags": " ".join(report.flag_names)} for report in reports]
+    return csv_text([{key: value for key, value in row.items() if key != "sectors"} for row in rows])

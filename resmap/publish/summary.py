@@ -9,7 +9,7 @@ from resmap.terrain.grid import describe_bounds
 
 def describe(wind_map: WindMap) -> str:
     manifest = wind_map.manifest
-    area = manifest.cells * manifest.cell_size**2 / 1e6
+    area = manifest.cells * wind_map.cell_area
     facts = {
         "Built": f"{manifest.built}, by resmap {manifest.product_version}",
         "Cells": f"{manifest.cells:,} of {manifest.cell_size:g} m ({area:,.0f} km²)",

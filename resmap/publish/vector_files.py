@@ -1,12 +1,16 @@
-"""Writing a cell table as a shapefile, a GeoPackage or CSV."""
+"""Writing a cell table in each vector format, a piece at a time."""
 
+import json
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from resmap.arrays import FloatArray
 from resmap.formats import shapefile
 from resmap.formats.columns import csv_rows
+from resmap.formats.layers import ogr_options, reporting_as_os_error
 from resmap.publish.cell_table import CellTable
 
 _WKB_POLYGON = np.dtype(
@@ -26,38 +30,65 @@ def write_csv(path: Path, table: CellTable) -> None:
             file.write(csv_rows(columns, values))
 
 
-def write_geopackage(path: Path, table: CellTable) -> None:
-    # Imported here because it brings in pandas, which the other formats can do without.
-    from pyogrio import errors, raw
+def write_with_gdal(path: Path, table: CellTable) -> None:
+    """A GeoPackage or FlatGeobuf."""
+    # Imported here, like pyarrow below, because the other formats can do without the time that it takes.
+    import pyarrow
+    from pyogrio import raw
 
-    columns, manifest = table.columns, table.selection.wind_map.manifest
-    try:
-        for number, (rings, values) in enumerate(table.pieces()):
-            raw.write(
-                str(path),
-                _wkb(rings[:, ::-1]),
-                [column.rounded(own) for column, own in zip(columns, values, strict=True)],
-                [column.name for column in columns],
-                layer="wind" if path.stem.lower().startswith(("gpkg", "sqlite_")) else path.stem,
-                driver="GPKG",
-                geometry_type="Polygon",
-                crs=table.crs.to_wkt(),
-                append=number > 0,
-                # Older QGIS warns about later versions of the format.
-                dataset_options={"VERSION": "1.2"},
-                layer_options={"DESCRIPTION": ". ".join([manifest.name, *manifest.credits])},
-            )
-    except (errors.DataSourceError, errors.DataLayerError) as error:
-        raise OSError(str(error)) from error
+    # GDAL would turn an error in reading the map into one of its own, so it is kept and raised afterwards.
+    failures: list[Exception] = []
+
+    def batches() -> Iterator[Any]:
+        try:
+            yield from _batches(table)
+        except Exception as error:
+            failures.append(error)
+
+    with reporting_as_os_error():
+        raw.write_arrow(
+            pyarrow.RecordBatchReader.from_batches(_schema(table), batches()),
+            str(path),
+            geometry_name="geometry",
+            geometry_type="Polygon",
+            crs=table.crs.to_wkt(),
+            **ogr_options(path),
+        )
+    if failures:
+        raise failures[0]
 
 
-def _wkb(rings: FloatArray) -> np.ndarray:
+def write_geoparquet(path: Path, table: CellTable) -> None:
+    from pyarrow import parquet
+
+    geometry = {"encoding": "WKB", "geometry_types": ["Polygon"], "crs": table.crs.to_json_dict()}
+    geo = {"version": "1.0.0", "primary_column": "geometry", "columns": {"geometry": geometry}}
+    with parquet.ParquetWriter(path, _schema(table).with_metadata({"geo": json.dumps(geo)})) as writer:
+        for batch in _batches(table):
+            writer.write_batch(batch)
+
+
+def _schema(table: CellTable) -> Any:
+    import pyarrow
+
+    fields = [(column.name, pyarrow.float64() if column.decimals else pyarrow.int32()) for column in table.columns]
+    return pyarrow.schema([*fields, ("geometry", pyarrow.binary())])
+
+
+def _batches(table: CellTable) -> Iterator[Any]:
+    import pyarrow
+
+    columns, schema = table.columns, _schema(table)
+    for rings, values in table.pieces():
+        numbers = [column.rounded(own) for column, own in zip(columns, values, strict=True)]
+        offsets = np.arange(len(rings) + 1, dtype=np.int32) * _WKB_POLYGON.itemsize
+        buffers = [None, pyarrow.py_buffer(offsets), pyarrow.py_buffer(_wkb(rings[:, ::-1]))]
+        yield pyarrow.record_batch(
+            [*numbers, pyarrow.Array.from_buffers(pyarrow.binary(), len(rings), buffers)], schema=schema
+        )
+
+
+def _wkb(rings: FloatArray) -> bytes:
     records = np.empty(len(rings), _WKB_POLYGON)
-    records["order"], records["type"], records["rings"], records["points"], records["ring"] = (
-        1,
-        3,
-        1,
-        5,
-        rings,
-    )
-    return records.view(f"V{_WKB_POLYGON.itemsize}").astype(object)
+    records["order"], records["type"], records["rings"], records["points"], records["ring"] = 1, 3, 1, 5, rings
+    return records.tobytes()

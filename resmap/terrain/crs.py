@@ -58,13 +58,14 @@ def move_bounds(bounds: Bounds, source: CRS, target: CRS) -> Bounds:
     return (west, south, east, north) if west <= east else (-180.0, south, 180.0, north)
 
 
-def move_geometries(geometries: Geometries, source: CRS, target: CRS) -> Geometries:
+def move_geometries(geometries: Geometries, source: CRS, target: CRS, densify: bool = True) -> Geometries:
+    """Without `densify`, polygons that share an edge go on sharing it exactly."""
     if source == target:
         return geometries
     # A straight edge is curved in the other system, so long ones get more corners first.
     west, south, east, north = shapely.total_bounds(geometries) if len(geometries) else (0, 0, 0, 0)
     longest = max(1000 / metres_per_unit(source), (east - west + north - south) / 100_000)
-    dense = shapely.segmentize(geometries, longest)
+    dense = shapely.segmentize(geometries, longest) if densify else geometries.copy()
     corners = shapely.get_coordinates(dense, include_z=bool(shapely.has_z(dense).any()))
     corners[:, 0], corners[:, 1] = move_points(corners[:, 0], corners[:, 1], source, target)
     return np.asarray(shapely.set_coordinates(dense, corners))
@@ -78,6 +79,12 @@ def true_north(x: FloatArray, y: FloatArray, crs: CRS) -> FloatArray:
     """The bearing of true north, in radians clockwise from the y axis."""
     east, north = _ground_step(x, y, crs, azimuth=0.0)
     return np.arctan2(east, north)
+
+
+def ground_metres_per_unit(crs: CRS, bounds: Bounds) -> float:
+    """From west to east, in the middle of the bounds."""
+    x, y = np.array([[bounds[0] + bounds[2]], [bounds[1] + bounds[3]]]) / 2
+    return float(1 / np.hypot(*_ground_step(x, y, crs, azimuth=90.0))[0])
 
 
 def working_crs(crs: CRS, bounds: Bounds) -> CRS:

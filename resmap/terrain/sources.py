@@ -1,7 +1,8 @@
 """How an input layer is described: the keys of a configuration that point at a GIS file."""
 
+import os
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -9,6 +10,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    ValidationError,
     ValidationInfo,
     model_validator,
 )
@@ -76,16 +78,35 @@ class Source(FileKeys):
 
     path: InputPath
 
+    #: What to do if the file has no CRS, and how to choose one of several layers.
+    crs_remedy: ClassVar[str] = 'Add the key crs to its entry in the configuration, such as crs = "EPSG:25832".'
+    layer_remedy: ClassVar[str] = "Choose one with the key layer"
+
     def resolve_crs(self, declared: str | None, extent: str) -> CRS:
         """The `crs` key if given, else what the file declares."""
         crs = parse_crs(self.crs or declared) if self.crs or declared else None  # type: ignore[arg-type]
         # A GeoPackage without a CRS declares a placeholder.
         if crs is None or not (crs.is_projected or crs.is_geographic) or crs.name.startswith("Undefined"):
             raise InputError(
-                f"{self.path}: has no coordinate system (CRS); its coordinates run {extent}. "
-                'Add the key crs to its entry in the configuration, such as crs = "EPSG:25832".'
+                f"{self.path}: has no coordinate system (CRS); its coordinates run {extent}. {self.crs_remedy}"
             )
         return crs
+
+
+class NamedSource(Source):
+    """A file named on the command line, where there are no keys."""
+
+    crs_remedy: ClassVar[str] = "Assign it one in QGIS and save it again; for a background, give --background-crs."
+    layer_remedy: ClassVar[str] = 'Write the file as "FILE|layername=NAME", with one of'
+
+
+def named_source(name: str | os.PathLike[str], crs: str | None = None) -> Source:
+    """A layer may be chosen as QGIS writes it: ``file.gpkg|layername=roads``."""
+    path, _, layer = str(name).partition("|")
+    try:
+        return NamedSource(path=Path(path), layer=layer.removeprefix("layername=") or None, crs=crs)
+    except ValidationError as error:
+        raise InputError(f"{name}: {error.errors()[0]['msg'].removeprefix('Value error, ')}.") from error
 
 
 class ElevationSource(Source):

@@ -27,10 +27,11 @@ _DIMENSION_NAMES = ("points", "lines", "polygons")
 
 @dataclass(frozen=True)
 class Features:
-    """Single-part geometries, each with the attributes of the feature that it came from."""
+    """Single-part geometries, each with the number and attributes of the feature that it came from."""
 
     source: Source
     geometries: Geometries
+    owners: IntArray
     attributes: dict[str, np.ndarray]
     repaired: int
 
@@ -114,7 +115,7 @@ class VectorFile:
         if not np.isfinite(shapely.bounds(parts)).all():
             raise self.extent.misplaced()
         attributes = {name: values[self.field(name)][owners] for name in fields}
-        return Features(self.source, parts, attributes, int(invalid.sum()))
+        return Features(self.source, parts, owners, attributes, int(invalid.sum()))
 
     def _read_raw(
         self, fields: list[str], box: Bounds | None, most: int | None = None, keep_z: bool = False
@@ -165,7 +166,7 @@ def _choose_layer(source: Source) -> str:
     if not names:
         raise InputError(f"{source.path}: holds no geometry. Give a GIS layer, such as a GeoPackage or shapefile.")
     if source.layer is None and len(names) > 1:
-        raise InputError(f"{source.path}: has several layers. Choose one with the key layer: {listing(names)}.")
+        raise InputError(f"{source.path}: has several layers. {source.layer_remedy}: {listing(names)}.")
     if source.layer is not None and source.layer not in names:
         raise InputError(f"{source.path}: has no layer '{source.layer}'. {suggest(source.layer, names)}")
     return source.layer or names[0]

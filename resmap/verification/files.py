@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 import shapely
 from contourpy import contour_generator
-from pyogrio import raw
 
 from resmap.formats.geotiff import create_geotiff, describe_band
+from resmap.formats.layers import write_layer
 from resmap.mapping.fitted import BASIS_TAG, CORRECTION_FILE, FLEET_FILE, ISOLINE_FILE
 from resmap.quantities import QUANTITIES, Layer
 from resmap.verification.calibrate import Calibration
@@ -46,14 +46,5 @@ def _write_isolines(calibration: Calibration, path: Path) -> None:
     # A surface that crosses no round value still gets a line, so that the file can be used.
     levels = (steps * _ISOLINE_STEP).round(4) if len(steps) else [float(surface.mean())]
     lines = [(level, shapely.LineString(line)) for level in levels for line in tracer.lines(level)]
-    raw.write(
-        str(path),
-        shapely.to_wkb([line for _, line in lines]),
-        [np.array([level for level, _ in lines])],
-        ["lk"],
-        driver="GPKG",
-        geometry_type="LineString",
-        crs=calibration.crs.to_wkt(),
-        dataset_options={"VERSION": "1.2"},
-        layer_metadata=_tags(calibration),
-    )
+    geometries, factors = np.array([line for _, line in lines]), np.array([level for level, _ in lines])
+    write_layer(path, geometries, "LineString", {"lk": factors}, calibration.crs, _tags(calibration))

@@ -11,7 +11,7 @@ from tests.helpers import refused, run
 def test_demo_names_what_it_made_and_makes_the_same_each_time(demo, tmp_path):
     result = run("demo", "--out", tmp_path)
     paths = [Path(line.split(": ", 1)[1].strip()) for line in result.stdout.splitlines()]
-    assert [path.exists() for path in paths] == [True] * 5
+    assert [path.exists() for path in paths] == [True] * 7
     assert len(Image.open(paths[0]).getcolors(2**24)) > 20
     assert "Warning" not in run("info", tmp_path / "map").stdout
     assert (tmp_path / "exports/vesterby.dbf").read_bytes()[4:] == (demo / "exports/vesterby.dbf").read_bytes()[4:]

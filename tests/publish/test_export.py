@@ -14,7 +14,7 @@ from scipy.special import gamma
 import resmap
 from resmap.formats import shapefile
 from resmap.publish import cell_table
-from tests.helpers import World, hill, refused, run
+from tests.helpers import World, refused, run
 
 # EMD (2001), appendix A.
 WIND_FIELDS = [
@@ -29,20 +29,7 @@ FIELDS = ["UTM_E32", "UTM_N32", *WIND_FIELDS, "UTM_ZONE"]
 def exported(folder, path, *options):
     result = run("export", folder, path, *options)
     assert (result.exit_code, result.stdout.strip()) == (0, str(path)), result.output
-    return pd.read_csv(path) if path.suffix == ".csv" else geopandas.read_file(path)
-
-
-@pytest.fixture(scope="module")
-def border(tmp_path_factory):
-    """A map in zone 32 with awkward names, one of whose municipalities exports in zone 33."""
-    world = World(tmp_path_factory.mktemp("border"), origin=(870_000.0, 6_120_000.0))
-    names = ["Ærø", "../x", "=1+1", "<b>", "ærø", "Bornholm"]
-    strips = [shapely.box(x, -1000, x + 1000, 1000) for x in range(-3000, 3000, 1000)]
-    path = world.vector("kommuner.gpkg", strips, navn=names, kode=list(range(1, 7)))
-    division = {"path": path, "name_field": "navn", "code_field": "kode", "utm_zone": {"Bornholm": 33}}
-    dem = world.raster("dem.tif", lambda x, y: hill(x - 2300, y - 200))
-    world.build(area={"path": path}, divisions={"municipality": division}, elevation=[{"path": dem}])
-    return world.folder / "map"
+    return pd.read_csv(path) if path.suffix == ".csv" else geopandas.read_file(path, layer=0)
 
 
 @pytest.mark.parametrize("name", ["map.shp", "map.gpkg", "map.csv"])
@@ -69,7 +56,15 @@ def test_fields_and_formulas_of_the_schema(demo, tmp_path, name, monkeypatch):
 
 def test_shapefile_structure(demo, tmp_path):
     table = exported(demo / "map", tmp_path / "map.shp", "--heights", "100,45")
-    assert sorted(path.suffix for path in tmp_path.iterdir()) == [".cpg", ".dbf", ".prj", ".shp", ".shx"]
+    assert sorted(path.suffix for path in tmp_path.iterdir()) == [
+        ".cpg",
+        ".dbf",
+        ".prj",
+        ".qmd",
+        ".qml",
+        ".shp",
+        ".shx",
+    ]
     with fiona.open(tmp_path / "map.shp") as layer:
         fields = layer.schema["properties"]
         assert list(fields) == FIELDS[:2] + WIND_FIELDS[5:10] + FIELDS[-6:]
@@ -247,3 +242,30 @@ def test_a_shapefile_too_large_is_refused_before_writing(border, tmp_path, monke
 def test_bad_requests(border, tmp_path, arguments, message):
     assert message in refused("export", border, tmp_path / arguments[0], *arguments[1:])
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("name", ["map.fgb", "map.parquet"])
+def test_flatgeobuf_and_geoparquet_hold_what_the_shapefile_does(demo, tmp_path, name, monkeypatch):
+    monkeypatch.setattr(cell_table, "_PIECE_CELLS", 3000)
+    resmap.export(demo / "map", tmp_path / name)
+    read = geopandas.read_parquet if name.endswith("parquet") else geopandas.read_file
+    ours, shapes = (
+        table.sort_values(FIELDS[:2], ignore_index=True)
+        for table in (read(tmp_path / name), exported(demo / "map", tmp_path / "map.shp"))
+    )
+    assert ours.crs.to_epsg() == 25832
+    np.testing.assert_array_equal(ours[FIELDS], shapes[FIELDS])
+    assert ours.geom_equals(shapes).all()
+
+
+def test_portable_names_need_no_quotes_and_fit_a_shapefile(demo, tmp_path):
+    portable = exported(demo / "map", tmp_path / "map.shp", "--fields", "portable")
+    assert all(name.isidentifier() and len(name) <= 10 for name in portable.columns)
+    assert list(portable.columns[2:7]) == ["A_25", "K_25", "MEAN_25", "KWH_25", "WM2_25"]
+    np.testing.assert_array_equal(portable.iloc[:, :-1], exported(demo / "map", tmp_path / "map.csv"))
+
+
+def test_a_style_that_the_user_saved_is_not_replaced_unasked(demo, tmp_path):
+    (tmp_path / "map.qml").write_text("<qgis>mine</qgis>")
+    assert "map.qml" in refused("export", demo / "map", tmp_path / "map.shp")
+    assert (tmp_path / "map.qml").read_text() == "<qgis>mine</qgis>"

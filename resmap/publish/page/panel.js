@@ -1,0 +1,132 @@
+// The controls, the legend, and the values of the cell that was clicked.
+
+const heights = [...new Set(layers.map((layer) => layer.height))].filter((height) => height !== null);
+const quantities = layers.filter((layer) => layer === findLayer(layer.quantity, heights[0]));
+const chosenHeight = () => Number(byId("height").value);
+const shownLayer = () => findLayer(byId("quantity").value, chosenHeight());
+
+function element(tag, text, parent) {
+  return parent.appendChild(Object.assign(document.createElement(tag), { textContent: text }));
+}
+
+function say(english) {
+  byId("message").textContent = english ? words[english] : "";
+}
+
+async function showLayer() {
+  const layer = shownLayer();
+  const { breaks } = layer;
+  const isBlank = byId("blank").checked;
+  const ramp = data.ramps[layer.ramp];
+  const count = breaks.length + 1 - isBlank;
+  const colours = Array.from({ length: count }, (_, i) => ramp[Math.round((ramp.length - 1) * (count > 1 ? i / (count - 1) : 0.7))]);
+  if (isBlank) colours.unshift([255, 255, 255, 255]);
+  const units = await unitsOf(layer);
+  // Another layer may have been chosen while this one was being decoded.
+  if (layer !== shownLayer()) return;
+  paintCells(units, breaks.map((value) => value * 10 ** layer.decimals - 1e-6), colours);
+
+  const texts = breaks.map((value) => written(value));
+  byId("legend").replaceChildren();
+  colours.forEach((colour, i) => {
+    let label = `${texts[i - 1]} – ${texts[i]} ${layer.unit}`;
+    if (i === 0) label = `${words["under"]} ${texts[0]} ${layer.unit}`;
+    if (i === texts.length) label = `${texts[i - 1]} ${layer.unit} ${words["and more"]}`;
+    const row = document.createElement("div");
+    element("i", "", row).style.background = `rgb(${colour.slice(0, 3)})`;
+    row.append(label);
+    byId("legend").prepend(row);
+  });
+}
+
+async function switchLayer() {
+  const { breaks } = shownLayer();
+  byId("count").value = breaks.length + 1;
+  byId("first").value = breaks[0];
+  byId("last").value = breaks.at(-1);
+  await Promise.all([showLayer(), view.marked && showCell()]);
+}
+
+function changeClasses() {
+  const [count, first, last] = ["count", "first", "last"].map((id) => byId(id).valueAsNumber);
+  if (!(Number.isInteger(count) && count >= 3 && count <= 30 && first < last)) {
+    return say("Give 3 to 30 classes, with the first value the lower.");
+  }
+  say();
+  const { quantity, decimals } = shownLayer();
+  const breaks = Array.from({ length: count - 1 }, (_, i) => Number((first + ((last - first) * i) / (count - 2)).toFixed(decimals + 1)));
+  // They hold at every height, so that heights can be compared.
+  for (const layer of layers) if (layer.quantity === quantity) layer.breaks = breaks;
+  showLayer();
+}
+
+async function pick([x, y]) {
+  const place = [Math.floor(x), Math.floor(y)];
+  view.marked = cellAt(...place) < 0 ? null : place;
+  say(view.marked ? null : "The map has no value there.");
+  redraw();
+  if (view.marked) await showCell();
+  else byId("cell").hidden = true;
+}
+
+async function showCell() {
+  const decoded = await Promise.all(layers.map(unitsOf));
+  if (!view.marked) return;
+  const [column, row] = view.marked;
+  const cell = cellAt(column, row);
+  const valueOf = (layer) => decoded[layers.indexOf(layer)][cell] / 10 ** layer.decimals;
+  const x = written(grid.west + (column + 0.5) * grid.step);
+  const y = written(grid.north - (row + 0.5) * grid.step);
+  byId("place").textContent = [nameAt(column + 0.5, row + 0.5), `x ${x}, y ${y} (${grid.crs})`].filter(Boolean).join(": ");
+
+  const table = byId("values");
+  table.replaceChildren();
+  const header = table.insertRow();
+  for (const text of ["", ...heights.map((height) => `${written(height)} m`)]) element("th", text, header);
+  for (const { quantity, label, unit, height, decimals } of quantities) {
+    const line = table.insertRow();
+    line.dataset.quantity = quantity;
+    element("th", unit ? `${label}, ${unit}` : label, line);
+    for (const own of height === null ? [null] : heights) {
+      const entry = element("td", written(valueOf(findLayer(quantity, own)), decimals), line);
+      if (height === null) entry.colSpan = heights.length;
+    }
+  }
+  const [scale, shape, correction] = ["weibull_a", "weibull_k", "correction"].map((name) => valueOf(findLayer(name, chosenHeight())));
+  drawCurve(scale * Math.cbrt(correction), shape);
+  byId("cell").hidden = false;
+}
+
+function drawCurve(scale, shape) {
+  const density = (speed) => ((100 * shape) / scale) * (speed / scale) ** (shape - 1) * Math.exp(-((speed / scale) ** shape));
+  const speeds = Array.from({ length: 125 }, (_, i) => (i + 1) / 5);
+  const top = 5 * Math.ceil(Math.max(...speeds.map(density)) / 5);
+  const across = (speed) => 24 + speed * 12.2;
+  const up = (share) => 140 - (share / top) * 130;
+  let marks = "";
+  for (let speed = 0; speed <= 25; speed += 5) marks += `<text x="${across(speed)}" y="152" text-anchor="middle">${speed}</text>`;
+  for (let share = 0; share <= top; share += 5) {
+    marks += `<path d="M24 ${up(share)}H329" stroke="#ddd"/><text x="19" y="${up(share) + 3}" text-anchor="end">${share}</text>`;
+  }
+  const line = speeds.map((speed) => `${across(speed)} ${up(density(speed))}`).join(" ");
+  byId("curve").innerHTML = `${marks}<path d="M24 140 ${line}V140" fill="#0072b233" stroke="#0072b2"/>
+    <text x="176" y="166" text-anchor="middle">${words["Wind speed"]}, m/s</text>`;
+  const weibull = `A·∛LK ${written(scale, 2)} m/s, k ${written(shape, 2)}`;
+  byId("curve-title").textContent = `${words["Share of the time, % per m/s"]} (${written(chosenHeight())} m; ${weibull})`;
+}
+
+for (const { quantity, label } of quantities) element("option", label, byId("quantity")).value = quantity;
+for (const height of heights) element("option", `${written(height)} m`, byId("height")).value = height;
+byId("quantity").value = layers[data.shown].quantity;
+byId("height").value = layers[data.shown].height ?? heights.at(-1);
+byId("blank").checked = data.blankLowest;
+byId("quantity").onchange = byId("height").onchange = switchLayer;
+byId("count").oninput = byId("first").oninput = byId("last").oninput = changeClasses;
+byId("blank").onchange = showLayer;
+listenToMap(pick);
+showWhole();
+await switchLayer();
+say("Click a cell for its values.");
+document.body.dataset.ready = "true";
+// The rest is decoded while the reader looks, so that the first click is quick.
+for (const layer of layers) await unitsOf(layer);

@@ -1,0 +1,1 @@
+"""Styles and projects for QGIS, written as its XML."""

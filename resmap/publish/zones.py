@@ -1,0 +1,135 @@
+"""Cells merged into polygons by class, as in appendix B of EMD's manual."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import shapely
+from rasterio.features import shapes
+from scipy import ndimage
+
+from resmap.arrays import Geometries, IntArray
+from resmap.errors import InputError
+from resmap.formats.staging import require_free
+from resmap.mapping.area import Area
+from resmap.mapping.folder import WindMap
+from resmap.publish.classes import Classes
+from resmap.publish.polygon_files import PolygonTable, polygon_targets, write_polygons
+from resmap.publish.qgis import styles
+from resmap.publish.qgis.sidecars import is_generated
+from resmap.publish.selection import select
+from resmap.publish.theme import choose_production, choose_theme
+from resmap.publish.words import Words
+from resmap.terrain.grid import Grid
+
+if TYPE_CHECKING:
+    from resmap.formats.turbines import TurbineLike
+
+
+def zones(
+    map_folder: str | os.PathLike[str],
+    file: str | os.PathLike[str],
+    *,
+    area: Area | None = None,
+    quantity: str | None = None,
+    height: float | None = None,
+    classes: Classes | None = None,
+    min_area: float = 0.0,
+    turbine: "TurbineLike | None" = None,
+    hub_height: float | None = None,
+    air_density: float | None = None,
+    language: str = "en",
+    overwrite: bool = False,
+) -> Path:
+    """Write one polygon for each patch of cells that share a class and a side.
+
+    Parameters
+    ----------
+    min_area
+        In km². A smaller patch joins its largest neighbour; one with no neighbour stays.
+    """
+    file, area, words = Path(file), area or Area(), Words(language)
+    require_free(polygon_targets(file), overwrite, area.files, is_generated)
+    require_area(min_area)
+    with WindMap(map_folder) as wind_map:
+        theme = choose_theme(
+            wind_map, quantity, height, choose_production(wind_map, turbine, hub_height, air_density, height)
+        )
+        selection = select(wind_map, area)
+        values, chosen = theme.on_grid(selection), selection.chosen
+        legend = (classes or Classes()).fitted(theme.layer.quantity, values[chosen])
+        numbers: IntArray = np.where(chosen, legend.classify(values) + 1, 0)
+        if min_area:
+            numbers = _absorb_small(numbers, min_area / wind_map.cell_area - 1e-9)
+        if legend.blank_lowest:
+            numbers[numbers == 1] = 0
+
+        patches, of_patch = _patches(numbers)
+        cells = np.bincount(patches.ravel())[1:]
+        means = np.bincount(patches.ravel(), np.nan_to_num(values).ravel())[1:] / cells
+        limits, unit = np.array([np.nan, *legend.breaks, np.nan]), f", {words.unit(legend.quantity)}".rstrip(", ")
+        fields = {
+            "class": (words["Class"], of_patch.astype(np.int32)),
+            "label": (theme.title(words), np.array(legend.labels(words), object)[of_patch - 1]),
+            "lower": (words["From"] + unit, limits[of_patch - 1]),
+            "upper": (words["Up to"] + unit, limits[of_patch]),
+            "area_km2": (words["Area, km²"], (cells * wind_map.cell_area).round(8)),
+            "mean": (words["Mean"] + unit, means.round(legend.quantity.decimals)),
+        }
+        about = styles.About(f"{wind_map.name}: {theme.title(words)}", wind_map.manifest.credits, words)
+        table = PolygonTable(trace(patches, selection.grid), fields, styles.categorised("class", legend, words), about)
+        write_polygons(file, table, selection, overwrite)
+    return file
+
+
+def require_area(square_km: float) -> None:
+    if not 0 <= square_km < np.inf:
+        raise InputError(f"--min-area is {square_km:g}. Give an area in km², of 0 or more.")
+
+
+def trace(patches: IntArray, grid: Grid) -> Geometries:
+    """The outline of each patch, in the order of their numbers from 1."""
+    polygons = np.empty(patches.max(initial=0), object)
+    for outline, number in shapes(patches, patches > 0, connectivity=4, transform=grid.transform):
+        polygons[int(number) - 1] = shapely.geometry.shape(outline)
+    # Some versions of GDAL let a ring touch itself where a hole meets the outline at a corner.
+    invalid = ~shapely.is_valid(polygons)
+    polygons[invalid] = shapely.make_valid(polygons[invalid], method="structure")
+    return polygons
+
+
+def _absorb_small(numbers: IntArray, least: float) -> IntArray:
+    """Give each patch of fewer than `least` cells its largest neighbour's class, until none has a neighbour.
+
+    GDAL's sieve makes one pass, which leaves some.
+    """
+    while True:
+        patches, of_patch = _patches(numbers)
+        sizes = np.bincount(patches.ravel())
+        sides = np.hstack([[own[:-1].ravel(), own[1:].ravel()] for own in (patches, patches.T)])
+        sides = sides[:, (sides[0] != sides[1]) & sides.all(axis=0)]
+        small, neighbour = np.hstack([sides, sides[::-1]])
+        # Joining only upwards in this order leaves no two patches swapping classes for ever.
+        by_size = np.argsort(sizes, kind="stable")
+        ranks = np.argsort(by_size)
+        joins = (sizes[small] < least) & (ranks[neighbour] > ranks[small])
+        if not joins.any():
+            return numbers
+        best = ranks.copy()
+        np.maximum.at(best, small[joins], ranks[neighbour[joins]])
+        target = by_size[best]
+        while (target != target[target]).any():
+            target = target[target]
+        numbers = np.r_[0, of_patch][target][patches]
+
+
+def _patches(numbers: IntArray) -> tuple[IntArray, IntArray]:
+    """Each cell's patch from 1, or 0 for none, and each patch's class."""
+    patches = np.zeros(numbers.shape, np.int32)
+    of_patch: list[int] = []
+    for number in np.unique(numbers[numbers > 0]):
+        own, count = ndimage.label(numbers == number)
+        patches[own > 0] = own[own > 0] + len(of_patch)
+        of_patch += [number] * count
+    return patches, np.array(of_patch, int)
