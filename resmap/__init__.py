@@ -11,9 +11,9 @@ from resmap.errors import InputError, InputWarning, OutputError, ResmapError
 from resmap.version import __version__
 
 if TYPE_CHECKING:
+    from resmap.building.build import build
     from resmap.formats.turbines import GenericTurbine
     from resmap.mapping.area import Area
-    from resmap.mapping.build import build
     from resmap.mapping.folder import WindMap, open_map
     from resmap.mapping.sites import site
     from resmap.publish.classes import Classes
@@ -49,7 +49,7 @@ _HOMES = {
     "Classes": "publish.classes",
     "GenericTurbine": "formats.turbines",
     "WindMap": "mapping.folder",
-    "build": "mapping.build",
+    "build": "building.build",
     "export": "publish.export",
     "open_map": "mapping.folder",
     "plot": "publish.plot",

@@ -11,3 +11,6 @@ REACH = 20_000.0
 #: The air density of the documented power and energy fields, in kg/m³.
 STANDARD_AIR_DENSITY = 1.225
 HOURS_PER_YEAR = 8760
+
+#: The pixel sizes on which hills can be computed, in m. Each divides the pyramid's coarsest.
+RESOLUTIONS = (12.5, 25.0, 50.0, 100.0)

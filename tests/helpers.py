@@ -159,3 +159,11 @@ def half_plane(east_of):
 
 def hill(x, y):
     return 20 + 60 * np.exp(-(x**2 + y**2) / 700**2)
+
+
+def all_layers(folder):
+    with resmap.open_map(folder) as wind_map:
+        names = [name.rpartition("_") for name in wind_map.manifest.layers]
+        return np.array(
+            [wind_map.read(name, float(end[:-1])) if name else wind_map.read(end) for name, _, end in names]
+        )

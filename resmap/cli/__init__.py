@@ -3,6 +3,8 @@
 Commands import the library when they run, so that help appears at once.
 """
 
+import atexit
+import gc
 import io
 import sys
 import warnings
@@ -66,3 +68,5 @@ def main() -> None:
 
     New here? Start with: resmap demo
     """
+    # Python would spend tenths of a second at exit on collecting numba's objects.
+    atexit.register(gc.freeze)

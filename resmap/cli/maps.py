@@ -2,7 +2,7 @@
 
 import json
 import sys
-import time
+from contextlib import nullcontext
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -20,6 +20,7 @@ from resmap.cli.options import (
     file_argument,
     json_option,
     language_option,
+    log_lines,
     map_argument,
     overwrite_option,
     quantity_option,
@@ -51,12 +52,22 @@ def demo(out: Path, overwrite: bool) -> None:
 @area_options
 @click.option("--tile-size", type=click.IntRange(min=1), metavar="CELLS", help="Does not change the result.")
 @click.option("--workers", type=click.IntRange(min=1), metavar="N", help="Threads.  [default: one per core]")
-def build(config: Path, out: Path, **options: Any) -> None:
-    """Build the map that the TOML file CONFIG describes, or a part of it."""
-    start = time.perf_counter()
-    with resmap.open_map(resmap.build(config, out, progress=sys.stderr.isatty(), **options)) as built:
-        warn(built.warnings)
-        click.echo(f"Built {built.manifest.cells:,} cells in {time.perf_counter() - start:.1f} s: {out}")
+@click.option("--scheduler", metavar="ADDRESS", help="Compute the tiles on a Dask cluster.")
+@click.option("--force", is_flag=True, help="Reuse nothing from earlier builds.")
+@click.option("--accept-change", is_flag=True, help="Publish even past the configured limit on change.")
+@json_option
+def build(config: Path, out: Path, as_json: bool, **options: Any) -> None:
+    """Build the map that the TOML file CONFIG describes, or a part of it.
+
+    Only what has changed since the last build into the same folder is computed.
+    """
+    from resmap.building.build import run_build
+    from resmap.building.request import Request
+
+    with nullcontext() if sys.stderr.isatty() else log_lines():
+        record = run_build(Request.checked(config, out, progress=sys.stderr.isatty(), **options))
+    warn(record.warnings)
+    click.echo(record.to_json() if as_json else record.describe(out))
 
 
 @click.command()

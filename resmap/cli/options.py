@@ -1,7 +1,9 @@
 """Options that several commands share."""
 
 import functools
-from collections.abc import Callable, Iterable
+import logging
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -103,3 +105,16 @@ def turbine_options(command: Callable[..., None]) -> Callable[..., None]:
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
         click.echo(f"Warning: {warning}", err=True)
+
+
+@contextmanager
+def log_lines() -> Iterator[None]:
+    """Show the library's log on standard error, with the time of each line."""
+    handler, log = logging.StreamHandler(), logging.getLogger("resmap")
+    handler.setFormatter(logging.Formatter("%(asctime)s %(message)s", "%Y-%m-%dT%H:%M:%S%z"))
+    log.setLevel(logging.INFO)
+    log.addHandler(handler)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)

@@ -3,10 +3,10 @@
 import shutil
 from pathlib import Path
 
+from resmap.building.build import build
 from resmap.demo.island import write_island
 from resmap.errors import InputError
 from resmap.mapping.area import Area
-from resmap.mapping.build import build
 from resmap.publish.export import export
 from resmap.publish.plot import plot
 

@@ -1,36 +1,51 @@
 """GeoTIFFs that describe their own bands."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 import rasterio
 from pyproj import CRS
-from rasterio.io import DatasetWriter
+from rasterio.io import DatasetWriter, MemoryFile
 
 from resmap.quantities import Layer
 
 
+@contextmanager
+def checked_file(path: Path) -> Iterator[str]:
+    """A name in memory for GDAL to write to, saved afterwards. GDAL itself lets a full disk pass in silence."""
+    with MemoryFile(ext=path.suffix) as memory:
+        yield memory.name
+        path.write_bytes(memory.getbuffer())
+
+
+@contextmanager
 def create_geotiff(
     path: Path, shape: tuple[int, int], transform: rasterio.Affine, crs: CRS, bands: int, **options: object
-) -> DatasetWriter:
-    """Tiled, 32-bit, with NaN as nodata. Without `options` it is uncompressed and stores no empty tile."""
+) -> Iterator[DatasetWriter]:
+    """Tiled, 32-bit, with NaN as nodata."""
     rows, columns = shape
-    return rasterio.open(
-        path,
-        "w",
-        driver="GTiff",
-        height=rows,
-        width=columns,
-        count=bands,
-        dtype="float32",
-        nodata=np.nan,
-        crs=crs.to_wkt(),
-        transform=transform,
-        tiled=True,
-        interleave="band",
-        bigtiff="if_safer",
-        **(options or {"sparse_ok": True}),
-    )
+    with (
+        checked_file(path) as target,
+        rasterio.open(
+            target,
+            "w",
+            driver="GTiff",
+            height=rows,
+            width=columns,
+            count=bands,
+            dtype="float32",
+            nodata=np.nan,
+            crs=crs.to_wkt(),
+            transform=transform,
+            tiled=True,
+            interleave="band",
+            bigtiff="if_safer",
+            **options,
+        ) as dataset,
+    ):
+        yield dataset
 
 
 def describe_band(dataset: DatasetWriter, band: int, layer: Layer, name: str | None = None) -> None:

@@ -26,7 +26,7 @@ def staged(targets: Sequence[Path], overwrite: bool, is_spare: Callable[[Path], 
         raise InputError(f"{folder}: cannot write there ({error.strerror}). Choose another folder.") from error
     try:
         yield scratch
-        _swap(targets, scratch)
+        swap({target: scratch / target.name for target in targets}, scratch / ".previous")
     except OSError as error:
         raise OutputError(
             f"{targets[0]}: could not be written ({error.strerror or error}). "
@@ -79,14 +79,18 @@ def write_all(files: Mapping[Path | None, str | Callable[[Path], None]], overwri
                 content(draft)
 
 
-def _swap(targets: Sequence[Path], scratch: Path) -> None:
-    if len(targets) == 1:
-        (scratch / targets[0].name).replace(targets[0])
+def swap(drafts: Mapping[Path, Path], previous: Path) -> None:
+    """Give each target its draft, or remove it if there is none. If one fails, all are put back.
+
+    The old files go first, into the new folder `previous`, so a kill may leave some missing but none mixed.
+    """
+    [(first, its_draft), *others] = drafts.items()
+    if not others and its_draft.exists():
+        its_draft.replace(first)
         return
-    previous = scratch / ".previous"
     previous.mkdir()
-    moves = [(target, previous / target.name) for target in targets if target.exists()]
-    moves += [(scratch / target.name, target) for target in reversed(targets) if (scratch / target.name).exists()]
+    moves = [(target, previous / str(number)) for number, target in enumerate(drafts) if target.exists()]
+    moves += [(draft, target) for target, draft in reversed(list(drafts.items())) if draft.exists()]
     done = []
     try:
         for source, destination in moves:

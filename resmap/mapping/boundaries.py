@@ -36,7 +36,9 @@ def _read_divisions(source: DivisionSource, kind: str, crs: CRS) -> list[Divisio
     parts = defaultdict(list)
     for name, code, polygon in zip(names, codes, features.geometries, strict=True):
         parts[name or code or "unnamed", code].append(polygon)
-    divisions = [Division(name, code, shapely.union_all(polygons)) for (name, code), polygons in parts.items()]
+    divisions = [
+        Division(name, code, shapely.disjoint_subset_union_all(polygons)) for (name, code), polygons in parts.items()
+    ]
     for name, zone in source.utm_zone.items():
         division = find_division(divisions, name, kind, f"{source.path}, in the key utm_zone")
         divisions[divisions.index(division)] = replace(division, utm_zone=zone)

@@ -18,10 +18,8 @@ _NEAR_SHARE = 0.05
 _NEAR = 500.0
 
 
-def cell_values(
-    landscape: Landscape,
+def wind_values(
     config: Config,
-    sites: Sites,
     heights: FloatArray,
     weibull: tuple[FloatArray, FloatArray],
     ground: FloatArray,
@@ -37,11 +35,15 @@ def cell_values(
             "air_density": density,
             "site_power_density": resource.power_density * density / STANDARD_AIR_DENSITY,
         }
+    return values | {"correction": correction}
+
+
+def terrain_values(landscape: Landscape, cell_size: float, sites: Sites, ground: FloatArray) -> dict[str, np.ndarray]:
+    """Each quantity by name, as (site,)."""
     ruggedness = landscape.ruggedness(sites)
-    return values | {
-        "correction": correction,
+    return {
         "elevation": ground,
-        "roughness": np.exp(landscape.cover(sites, "log_roughness", config.cell_size)),
+        "roughness": np.exp(landscape.cover(sites, "log_roughness", cell_size)),
         "ruggedness": ruggedness,
         "flags": _flags(landscape, sites, ruggedness),
     }

@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 from pyproj import CRS
 
+from resmap.digests import digest_of
 from resmap.errors import InputError
 from resmap.formats.climates import read_generalised
-from resmap.mapping.climates import BUILT_IN_CLIMATES
+from resmap.mapping.climates import built_in_climate
 from resmap.mapping.config import ClimateSection
 from resmap.mapping.fitted import digest
 from resmap.terrain.crs import move_points, parse_crs
@@ -24,9 +25,7 @@ class ClimateField:
 
     def __init__(self, sections: Sequence[ClimateSection], map_crs: CRS, crs: CRS) -> None:
         climates = [
-            read_generalised(section.path, section.encoding)
-            if section.path
-            else BUILT_IN_CLIMATES[str(section.builtin)]()
+            read_generalised(section.path, section.encoding) if section.path else built_in_climate(str(section.builtin))
             for section in sections
         ]
         self.sectors = max((climate.sectors for climate in climates), default=0)
@@ -41,6 +40,7 @@ class ClimateField:
         }
         self._climates = [climate.with_sectors(self.sectors).filled() for climate in climates]
         self._weights = None
+        places: list[tuple[float, float]] = []
         if len(climates) > 1:
             places = [_place(*pair, map_crs, crs) for pair in zip(sections, climates, strict=True)]
             for number, place in enumerate(places):
@@ -50,6 +50,12 @@ class ClimateField:
                         "Remove one, or move it with the key at."
                     )
             self._weights = Triangulated(np.array(places), np.eye(len(places)))
+        tables = (
+            table
+            for one in self._climates
+            for table in (one.roughnesses, one.heights, one.frequency, one.scale, one.shape)
+        )
+        self.digest = digest_of(places, *tables)
 
     def wind(self, flow: Flow, sites: Sites) -> SectorWind:
         if self._weights is None:

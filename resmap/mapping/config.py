@@ -8,14 +8,14 @@ from typing import Annotated, Any, Literal, Self, get_args
 from pydantic import BaseModel, Field, ValidationError, field_validator, model_validator
 from pydantic_core import ErrorDetails
 
-from resmap.constants import WATER_ROUGHNESS
+from resmap.constants import RESOLUTIONS, WATER_ROUGHNESS
 from resmap.errors import InputError, suggest
 from resmap.formats.text import read_text
 from resmap.mapping.climates import BUILT_IN_CLIMATES
 from resmap.mapping.divisions import DIVISION_KINDS
 from resmap.mapping.fitted import BUILT_IN_FITS, CORRECTION_FILE, FLEET_FILE, built_in_file
+from resmap.mapping.publishing import ExportSection, PublishSection
 from resmap.terrain.crs import parse_crs
-from resmap.terrain.elevation import RESOLUTIONS
 from resmap.terrain.sources import (
     CrsText,
     ElevationSource,
@@ -152,6 +152,8 @@ class Config(Section):
     fleet: FleetSection | None = None
     mast: list[MastSection] = []
     divisions: dict[str, DivisionSource] = {}
+    publish: PublishSection = PublishSection()
+    export: list[ExportSection] = []
 
     @field_validator("crs")
     @classmethod

@@ -10,7 +10,7 @@ from pyproj import CRS
 from resmap.mapping.divisions import Division
 
 
-def read_divisions(path: Path, kind: str) -> list[Division]:
+def read_divisions(path: str, kind: str) -> list[Division]:
     with fiona.open(path, layer=kind) as features:
         return [
             Division(row["name"], row["code"], shapely.geometry.shape(feature.geometry), row["utm_zone"])
@@ -21,12 +21,17 @@ def read_divisions(path: Path, kind: str) -> list[Division]:
 
 def write_divisions(path: Path, divisions: Mapping[str, Sequence[Division]], crs: CRS) -> None:
     schema = {"geometry": "MultiPolygon", "properties": {"name": "str", "code": "str", "utm_zone": "int"}}
-    for kind, members in divisions.items():
-        with fiona.open(path, "w", "GPKG", schema, crs.to_wkt(), layer=kind) as layer:
-            layer.writerecords(
-                {
-                    "geometry": shapely.multipolygons(shapely.get_parts(member.geometry)).__geo_interface__,
-                    "properties": {"name": member.name, "code": member.code, "utm_zone": member.utm_zone},
-                }
-                for member in members
-            )
+    if not divisions:
+        return
+    # In memory first, so that a full disk gives a plain OSError.
+    with fiona.MemoryFile(ext=".gpkg") as file:
+        for kind, members in divisions.items():
+            with fiona.open(file.name, "w", "GPKG", schema, crs.to_wkt(), layer=kind) as layer:
+                layer.writerecords(
+                    {
+                        "geometry": shapely.multipolygons(shapely.get_parts(member.geometry)).__geo_interface__,
+                        "properties": {"name": member.name, "code": member.code, "utm_zone": member.utm_zone},
+                    }
+                    for member in members
+                )
+        path.write_bytes(file.getbuffer())

@@ -1,10 +1,13 @@
 """Reading a map folder."""
 
 import os
+from collections.abc import Mapping
 from contextlib import ExitStack
+from functools import cached_property
 from pathlib import Path
 from typing import Self
 
+import fiona
 import numpy as np
 import rasterio
 from fiona.errors import FionaError
@@ -14,6 +17,7 @@ from rasterio.errors import RasterioError
 from resmap.arrays import Bounds, FloatArray
 from resmap.errors import InputError, listing, suggest
 from resmap.mapping.division_file import read_divisions
+from resmap.mapping.divisions import Division
 from resmap.mapping.manifest import Manifest, read_manifest
 from resmap.quantities import AIR_QUANTITIES, CORRECTED_A, GROUND_QUANTITIES, QUANTITIES, Layer, sectors_name
 from resmap.terrain.crs import metres_per_unit, parse_crs
@@ -37,7 +41,7 @@ class WindMap:
             try:
                 self._open_files()
                 return
-            except (RasterioError, FionaError) as error:
+            except (RasterioError, OSError) as error:
                 self.close()
                 # If a build has just switched versions, the new one is there to be opened.
                 if read_manifest(self.path).folder == self.manifest.folder:
@@ -45,12 +49,22 @@ class WindMap:
 
     def _open_files(self) -> None:
         folder = self.path / self.manifest.folder
+        # A map's subfolder has a copy of the manifest, and is a map by itself.
+        folder = folder if folder.exists() or not (self.path / "correction.tif").exists() else self.path
         by_sector = [sectors_name(height) for height in self.heights if self.manifest.sectors]
         self._rasters = {
             name: self._files.enter_context(rasterio.open(folder / f"{name}.tif", driver="GTiff"))
             for name in [*self.manifest.layers, *by_sector]
         }
-        self.divisions = {kind: read_divisions(folder / DIVISIONS_FILE, kind) for kind in self.manifest.divisions}
+        self._boundaries = (folder / DIVISIONS_FILE).read_bytes() if self.manifest.divisions else b""
+
+    @cached_property
+    def divisions(self) -> Mapping[str, list[Division]]:
+        try:
+            with fiona.MemoryFile(self._boundaries, ext=".gpkg") as file:
+                return {kind: read_divisions(file.name, kind) for kind in self.manifest.divisions}
+        except (FionaError, ValueError) as error:
+            raise self._damaged(error) from error
 
     def close(self) -> None:
         self._files.close()

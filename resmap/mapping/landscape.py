@@ -10,6 +10,7 @@ from scipy import ndimage
 
 from resmap.arrays import BoolArray, Bounds, FloatArray
 from resmap.constants import REACH, WATER_ROUGHNESS
+from resmap.digests import digest_of
 from resmap.errors import InputError
 from resmap.mapping.config import Config
 from resmap.terrain.blocks import BLOCK_SIZE, BlockCache
@@ -25,7 +26,8 @@ from resmap.wind.pyramid import COARSEST_PIXEL, Level, Sites, level_for
 #: The pixel size on which roughness is averaged, in m.
 ROUGHNESS_RESOLUTION = 50.0
 
-_HALO = REACH + 4 * COARSEST_PIXEL
+_FARTHEST_READ = REACH + 3 * COARSEST_PIXEL
+_HALO = _FARTHEST_READ + COARSEST_PIXEL
 _NORTH_SPACING = 3200.0
 # Ground above this, in m, is not sea, whatever the background roughness says.
 _HIGHEST_SEA = 2.0
@@ -39,11 +41,13 @@ class Landscape:
     def __init__(self, config: Config, crs: CRS, area: Bounds) -> None:
         self._map_crs = crs
         self.crs = terrain_crs(crs, area)
+        self._planes = crs.to_wkt() + self.crs.to_wkt()
         self._area = move_bounds(area, crs, self.crs)
         window = widened(Grid.covering(widened(self._area, _HALO), BLOCK_SIZE).bounds, BLEND_DISTANCE)
 
         landcover = Landcover(config.landcover, config.background_roughness, crs, self.crs, window)
         self._cover = BlockCache(landcover.cover, ROUGHNESS_RESOLUTION)
+        self._digests = [landcover.digest]
         self._cover_extents = landcover.extents
         self._cover_outline = shapely.union_all([extent.within(window, self.crs) for extent in landcover.extents])
         self._background_is_water = config.background_roughness <= WATER_ROUGHNESS
@@ -59,6 +63,8 @@ class Landscape:
             self._elevation_extents, self._elevation_outline = elevation.extents, elevation.outline
             self._require_near("The elevation", elevation.extents, 0.0)
             outlines.append(elevation.outline)
+            self._digests.append(elevation.digest)
+        self._outlines = outlines
         self._full_reach = shapely.intersection_all([shapely.box(*window), *outlines]).buffer(1 - REACH)
         if not config.landcover and "background_roughness" not in config.model_fields_set:
             self.notes.append("There is no land cover and no background_roughness, so everything is taken as water.")
@@ -72,6 +78,17 @@ class Landscape:
         places = Sites(x, y, np.zeros(len(x)))
         east, north = (_level(part(bearing).astype(np.float32), lattice).at(places) for part in (np.sin, np.cos))
         return Sites(x, y, np.arctan2(east, north))
+
+    def digest(self, x: FloatArray, y: FloatArray) -> bytes:
+        """Of all that can be read around these points of the map: whole blocks, and what those are made from."""
+        sites = _bounds(*move_points(x, y, self._map_crs, self.crs))
+        bounds = widened(Grid.covering(widened(sites, _FARTHEST_READ), BLOCK_SIZE).bounds, BLEND_DISTANCE)
+        return digest_of(
+            self._planes,
+            self._ground and self._ground.pixel,
+            *(outline.intersection(shapely.box(*bounds)).normalize().wkb for outline in self._outlines),
+            *(digest(bounds) for digest in self._digests),
+        )
 
     def surroundings(self, sites: Sites) -> Surroundings:
         radii = upwind.radius_per_level(self._cover.pixel)

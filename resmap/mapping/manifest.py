@@ -1,7 +1,7 @@
 """The manifest of a map folder: what the map is, and what it was made from."""
 
 import json
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +39,9 @@ class Manifest:
     credits: list[str]
     inputs: list[dict[str, Any]]
     configuration: dict[str, Any]
+    recipe: str | None = None
+    checksums: dict[str, str] = field(default_factory=dict)
+    earlier: list[str] = field(default_factory=list)
 
     def to_json(self) -> str:
         return json.dumps(asdict(self), indent=2, ensure_ascii=False) + "\n"
@@ -55,7 +58,7 @@ def read_manifest(folder: Path) -> Manifest:
             raise ValueError("another program's manifest")
         if entries["format_version"] > FORMAT_VERSION:
             raise InputError(f"{folder}: was written by a later resmap, {entries['product_version']}. Upgrade resmap.")
-        manifest = Manifest(**{field.name: entries[field.name] for field in fields(Manifest)})
+        manifest = Manifest(**{own.name: entries[own.name] for own in fields(Manifest) if own.name in entries})
         if Path(manifest.folder).name != manifest.folder or manifest.folder in ("", ".."):
             raise ValueError("the layers are outside the map folder")
     except (OSError, ValueError, KeyError, TypeError) as error:

@@ -20,7 +20,7 @@ from resmap.wind.local_wind import SectorWind
 from resmap.wind.pyramid import Sites
 
 # Sites per kernel call: enough to hide Python's overhead, few enough to stay in the processor's cache.
-_BATCH = 2048
+_BATCH = 4096
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ import numpy as np
 
 from resmap.arrays import FloatArray
 from resmap.errors import InputError, InputWarning
-from resmap.mapping.cells import cell_values
+from resmap.mapping.cells import terrain_values, wind_values
 from resmap.mapping.config import Config, load_config
 from resmap.mapping.model import WindModel
 from resmap.mapping.obstacles import read_obstacles
@@ -121,9 +121,8 @@ class SiteStudy:
                 correction, gaps = self.model.correction.at(points.x[index], points.y[index])
                 if gaps.any():
                     self._note("A point lies in a gap of the regional correction, and uses its fallback.")
-                values = cell_values(
-                    self.model.landscape, self._config, sites, heights[None], wind.combined(), flow.ground, correction
-                )
+                values = wind_values(self._config, heights[None], wind.combined(), flow.ground, correction)
+                values |= terrain_values(self.model.landscape, self._config.cell_size, sites, flow.ground)
                 flags = values.pop("flags")
                 roses = np.array(wind.roses(flow.turning))[:, 0]
                 effects = {

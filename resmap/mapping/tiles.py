@@ -1,13 +1,15 @@
 """Computing one tile of a map, and counting what a user should be told about it."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
 from resmap.arrays import BoolArray, FloatArray
-from resmap.mapping.cells import cell_values
+from resmap.digests import digest_of
+from resmap.mapping.cells import terrain_values, wind_values
 from resmap.mapping.config import Config
+from resmap.mapping.correction import Correction
 from resmap.mapping.landscape import Landscape
 from resmap.mapping.model import WindModel
 from resmap.quantities import Flag, Layer, map_layers
@@ -16,6 +18,8 @@ from resmap.wind.pyramid import Sites
 
 # Ground this high, in m, under what is water only by default suggests a layer is missing.
 _SURELY_LAND = 20.0
+_STRIPE_TILES = 14
+_GROUND_ROWS = ("elevation", "roughness", "ruggedness", "flags", "high_water")
 
 
 @dataclass(frozen=True)
@@ -43,44 +47,72 @@ class TileResult:
 
 
 def split_into_tiles(grid: Grid, chosen: BoolArray, size: int) -> list[Tile]:
-    """The tiles that hold any chosen cell."""
+    """The tiles that hold any chosen cell, in an order that needs little terrain in memory however wide the map is."""
     parts = filter(None, (square.overlap(grid) for square in grid.squares(size)))
     tiles = (Tile(part, chosen[grid.slices(part)]) for part in parts)
-    return [tile for tile in tiles if tile.chosen.any()]
+    return sorted(
+        (tile for tile in tiles if tile.chosen.any()),
+        key=lambda tile: (tile.grid.first_column // size - grid.first_column // size) // _STRIPE_TILES,
+    )
 
 
-def compute_tile(model: WindModel, config: Config, keep_sectors: bool, tile: Tile) -> TileResult:
+def tile_digest(model: WindModel, config: Config, keep_sectors: bool, tile: Tile) -> bytes:
+    """Of all the input on which `compute_tile` depends."""
+    settings = (config.heights, config.cell_size, keep_sectors, astuple(tile.grid))
+    terrain = model.landscape.digest(*tile.grid.centres(tile.chosen))
+    return digest_of(settings, tile.chosen, model.climate.digest, terrain)
+
+
+def compute_tile(model: WindModel, config: Config, keep_sectors: bool, tile: Tile) -> FloatArray:
+    """The costly part, before the regional correction, as (row, cell). Cells that the inputs do not reach are NaN.
+
+    The rows are those of `_GROUND_ROWS`, then A for each height, k for each height, and the sectors if they are kept.
+    """
     x, y = tile.grid.centres(tile.chosen)
     heights = np.array(config.heights)
-    values = {layer: np.empty(len(x), np.float32) for layer in map_layers(config.heights, config.air is not None)}
-    sectors = np.empty((len(heights), 3 * model.climate.sectors, len(x)), np.float32) if keep_sectors else None
-    counts: Counter[str] = Counter()
+    per_height = 2 + 3 * model.climate.sectors * keep_sectors
+    rows = np.empty((len(_GROUND_ROWS) + len(heights) * per_height, len(x)), np.float32)
     for patch in model.patches(x, y):
-        sites = patch.sites
-        scale, shape = np.empty((2, len(heights), len(sites)), np.float32)
+        sites, own = patch.sites, np.empty((len(rows), len(patch.sites)), np.float32)
+        ground_rows, (scale, shape), sectors = _parts(own, len(heights))
         ground = np.empty(len(sites), np.float32)
         for batch in model.run(sites, heights):
             scale[:, batch.part], shape[:, batch.part] = batch.wind.combined()
             ground[batch.part] = batch.flow.ground
-            if sectors is not None:
-                roses = np.concatenate(batch.wind.roses(batch.flow.turning), axis=-1)
-                sectors[..., patch.index[batch.part]] = roses.swapaxes(1, 2)
+            if keep_sectors:
+                sectors[..., batch.part] = np.concatenate(batch.wind.roses(batch.flow.turning), axis=-1).swapaxes(1, 2)
+        by_name = terrain_values(model.landscape, config.cell_size, sites, ground)
+        by_name["high_water"] = _is_high_water(model.landscape, sites, ground)
+        ground_rows[:] = [by_name[name] for name in _GROUND_ROWS]
+        own[:, model.landscape.unreached(sites, ground)] = np.nan
+        rows[:, patch.index] = own
+    return rows
 
-        correction, gaps = model.correction.at(x[patch.index], y[patch.index])
-        by_name = cell_values(model.landscape, config, sites, heights[:, None], (scale, shape), ground, correction)
-        unreached = model.landscape.unreached(sites, ground)
-        for layer, column in values.items():
-            part = by_name[layer.quantity.name]
-            part = part if layer.height is None else part[config.heights.index(layer.height)]
-            column[patch.index] = np.where(unreached, np.nan, part)
-        if sectors is not None:
-            sectors[..., patch.index[unreached]] = np.nan
 
-        remarks = {str(flag.name).lower(): by_name["flags"] & flag.value > 0 for flag in Flag}
-        remarks |= {"correction_gap": gaps, "high_water": _is_high_water(model.landscape, sites, ground)}
-        counts += Counter({remark: int((cells & ~unreached).sum()) for remark, cells in remarks.items()})
-        counts["unreached"] += int(unreached.sum())
-    return TileResult(tile, values, sectors, counts)
+def finish_tile(correction: Correction, config: Config, tile: Tile, rows: FloatArray) -> TileResult:
+    """From the rows of `compute_tile` to the map's layers."""
+    ground_rows, (scale, shape), sectors = _parts(rows, len(config.heights))
+    by_name = dict(zip(_GROUND_ROWS, ground_rows, strict=True))
+    reached = ~np.isnan(by_name["flags"])
+    factors, gaps = correction.at(*tile.grid.centres(tile.chosen))
+    heights = np.array(config.heights)[:, None]
+    by_name |= wind_values(config, heights, (scale, shape), by_name["elevation"], np.where(reached, factors, np.nan))
+    values = {}
+    for layer in map_layers(config.heights, config.air is not None):
+        part = by_name[layer.quantity.name].astype(np.float32, copy=False)
+        values[layer] = part if layer.height is None else part[config.heights.index(layer.height)]
+
+    flags = by_name["flags"][reached].astype(int)
+    remarks = {str(flag.name).lower(): flags & flag.value for flag in Flag}
+    remarks |= {"correction_gap": gaps[reached], "high_water": by_name["high_water"][reached], "unreached": ~reached}
+    counts = Counter({remark: int(np.count_nonzero(cells)) for remark, cells in remarks.items()})
+    return TileResult(tile, values, sectors if sectors.size else None, counts)
+
+
+def _parts(rows: FloatArray, heights: int) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Views of the ground's rows, of A and k as (2, height, cell), and of the sectors as (height, 3 × sector, cell)."""
+    ground, weibull, sectors = np.split(rows, [len(_GROUND_ROWS), len(_GROUND_ROWS) + 2 * heights])
+    return ground, weibull.reshape(2, heights, -1), sectors.reshape(heights, len(sectors) // heights, rows.shape[1])
 
 
 def _is_high_water(landscape: Landscape, sites: Sites, ground: FloatArray) -> BoolArray:

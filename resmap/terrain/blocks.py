@@ -18,7 +18,9 @@ from resmap.wind.pyramid import COARSEST_PIXEL
 #: The side of a square, in m.
 BLOCK_SIZE = 25_600.0
 
-_CACHE_BYTES = 300 * 2**20
+# Enough for the four rows of blocks that a stripe of tiles is using, at the usual pixel sizes.
+_MOST_BLOCKS = 64
+_MOST_PIXELS = _MOST_BLOCKS * 512**2
 
 # For each field, its means over pixels of 1, 2, 4... times the finest size.
 _Block = list[list[FloatArray]]
@@ -38,7 +40,7 @@ class BlockCache:
         self._make = make
         self._levels = round(np.log2(COARSEST_PIXEL / pixel)) + 1
         self._size = round(BLOCK_SIZE / pixel)
-        self._capacity = max(16, _CACHE_BYTES // (12 * self._size**2))
+        self._capacity = int(np.clip(_MOST_PIXELS // self._size**2, 16, _MOST_BLOCKS))
         self._blocks: OrderedDict[tuple[int, int], Future[_Block]] = OrderedDict()
         self._lock = threading.Lock()
 
@@ -47,26 +49,29 @@ class BlockCache:
         grid = Grid.covering(bounds, self.pixel * 2**level)
         values = np.empty(grid.shape, np.float32)
         size = self._size >> level
-        for square in grid.squares(size):
-            block = self._block(square.first_row // size, square.first_column // size)
+        squares = list(grid.squares(size))
+        # Ask for all before waiting for any, so that threads make different blocks side by side.
+        blocks = [self._block(square.first_row // size, square.first_column // size) for square in squares]
+        for square, block in zip(squares, blocks, strict=True):
             if part := square.overlap(grid):
-                values[grid.slices(part)] = block[field][level][square.slices(part)]
+                values[grid.slices(part)] = block.result()[field][level][square.slices(part)]
         return values, grid
 
-    def _block(self, row: int, column: int) -> _Block:
+    def _block(self, row: int, column: int) -> Future[_Block]:
         with self._lock:
-            is_new = (row, column) not in self._blocks
-            future = self._blocks.setdefault((row, column), Future())
-            self._blocks.move_to_end((row, column))
+            future = self._blocks.get((row, column))
+            if future is not None:
+                self._blocks.move_to_end((row, column))
+                return future
+            future = self._blocks[row, column] = Future()
             if len(self._blocks) > self._capacity:
                 self._blocks.popitem(last=False)
-        if is_new:
-            try:
-                grid = Grid(self.pixel, row * self._size, column * self._size, self._size, self._size)
-                future.set_result([_halvings(field, self._levels) for field in self._make(grid)])
-            except BaseException as error:  # Other threads wait for this square, and must hear of it too.
-                future.set_exception(error)
-        return future.result()
+        try:
+            grid = Grid(self.pixel, row * self._size, column * self._size, self._size, self._size)
+            future.set_result([_halvings(field, self._levels) for field in self._make(grid)])
+        except BaseException as error:  # Other threads wait for this square, and must hear of it too.
+            future.set_exception(error)
+        return future
 
 
 def _halvings(field: FloatArray, levels: int) -> list[FloatArray]:

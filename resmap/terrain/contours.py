@@ -7,6 +7,7 @@ import shapely
 from pyproj import CRS
 
 from resmap.arrays import Bounds, FloatArray, Geometries
+from resmap.digests import digest_of
 from resmap.errors import InputError, listing
 from resmap.terrain.extent import Extent
 from resmap.terrain.grid import Grid
@@ -47,6 +48,14 @@ class Contours:
         surface = np.full(grid.shape, np.nan, np.float32)
         surface[covered] = Triangulated(self._points[chosen], self._heights[chosen]).at(*grid.centres(covered))
         return surface
+
+    def digest(self, bounds: Bounds) -> bytes:
+        """Triangles can reach far, so a contour anywhere counts."""
+        return self._digest if self._outline.intersects(shapely.box(*bounds)) else b""
+
+    @cached_property
+    def _digest(self) -> bytes:
+        return digest_of(self._points, self._heights, self._outline.wkb)
 
     @cached_property
     def _far_points(self) -> np.ndarray:

@@ -9,6 +9,7 @@ Petersen, Troen and Frandsen (1980), Vindatlas for Danmark, appendix C5.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -16,6 +17,7 @@ from scipy.ndimage import correlate1d
 
 from resmap.arrays import FloatArray
 from resmap.errors import InputError
+from resmap.terrain.contents import ShapeContents, mixed
 from resmap.terrain.grid import Grid
 from resmap.terrain.sources import LandcoverSource
 from resmap.terrain.vectors import LINES, POINTS, POLYGONS, Features
@@ -61,6 +63,11 @@ class Elements:
         widths = np.where(is_point, source.width or 0, shapely.length(shapely.convex_hull(shapes)) / np.pi)
         centres = shapely.get_coordinates(shapely.centroid(shapes))
         return cls(centres, centres, drag_per_metre * widths)
+
+    @cached_property
+    def contents(self) -> ShapeContents:
+        boxes = np.vstack([np.minimum(self.starts, self.ends).T, np.maximum(self.starts, self.ends).T])
+        return ShapeContents(mixed(*self.starts.T, *self.ends.T, self.drag), boxes)
 
     def on_grid(self, grid: Grid) -> FloatArray:
         """The sum of 0.5·h·S in each pixel, per square metre."""

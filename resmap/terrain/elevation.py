@@ -11,14 +11,15 @@ from rasterio.warp import Resampling
 from scipy import fft, ndimage
 
 from resmap.arrays import BoolArray, Bounds, FloatArray
+from resmap.constants import RESOLUTIONS
+from resmap.digests import digest_of
+from resmap.terrain.contents import RasterContents
 from resmap.terrain.contours import Contours, read_contours
 from resmap.terrain.grid import Grid
 from resmap.terrain.rasters import RasterFile, is_raster
 from resmap.terrain.sources import ElevationSource
 from resmap.terrain.wasp_layers import WaspLayers, is_wasp_map
 
-#: The pixel sizes on which hills can be computed, in m. Each divides the pyramid's coarsest.
-RESOLUTIONS = (12.5, 25.0, 50.0, 100.0)
 #: How far a step between two models is spread, and how far into a hole its rim is carried, in m.
 BLEND_DISTANCE = 3200.0
 
@@ -64,6 +65,10 @@ class Elevation:
         finest = min(model.pixel for model in self._models)
         return min(RESOLUTIONS[1:], key=lambda resolution: abs(np.log(resolution / finest)))
 
+    def digest(self, bounds: Bounds) -> bytes:
+        """Of what the models hold within the bounds."""
+        return digest_of(*filter(None, (model.digest(bounds) for model in self._models)))
+
     def ground(self, grid: Grid) -> Ground:
         reach = round(BLEND_DISTANCE / grid.step)
         wide = grid.padded(reach)
@@ -88,6 +93,7 @@ class _RasterModel:
     def __init__(self, file: RasterFile, crs: CRS) -> None:
         self._file, self._crs = file, crs
         self.extent, self.pixel = file.extent, file.pixel
+        self.digest = RasterContents(file, crs).digest
 
     def on_grid(self, grid: Grid) -> FloatArray | None:
         resampling = Resampling.average if self.pixel < 0.7 * grid.step else Resampling.cubic

@@ -68,6 +68,13 @@ class Grid:
         columns = min(self.first_column + self.columns, other.first_column + other.columns) - column
         return Grid(self.step, row, column, rows, columns) if rows > 0 and columns > 0 else None
 
+    def union(self, other: "Grid") -> "Grid":
+        """The smallest grid that holds both."""
+        row, column = min(self.first_row, other.first_row), min(self.first_column, other.first_column)
+        rows = max(self.first_row + self.rows, other.first_row + other.rows) - row
+        columns = max(self.first_column + self.columns, other.first_column + other.columns) - column
+        return Grid(self.step, row, column, rows, columns)
+
     def slices(self, part: "Grid") -> tuple[slice, slice]:
         """Where a part lies in an array of this grid."""
         row, column = part.first_row - self.first_row, part.first_column - self.first_column

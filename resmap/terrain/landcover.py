@@ -2,7 +2,8 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol
+from functools import partial
+from typing import NamedTuple, Protocol, cast
 
 import numpy as np
 import shapely
@@ -11,16 +12,18 @@ from rasterio.warp import Resampling
 
 from resmap.arrays import BoolArray, Bounds, FloatArray
 from resmap.constants import MAX_DISPLACEMENT, MAX_ROUGHNESS, WATER_ROUGHNESS
+from resmap.digests import digest_of
 from resmap.errors import InputError, listing
-from resmap.terrain.classes import load_table, plain_code
+from resmap.terrain.classes import ClassTable, load_table, plain_code
+from resmap.terrain.contents import RasterContents
 from resmap.terrain.crs import move_geometries
 from resmap.terrain.elements import COUNTING_SQUARE, Elements, added_roughness
 from resmap.terrain.extent import Extent
-from resmap.terrain.grid import Grid
+from resmap.terrain.grid import Grid, widened
 from resmap.terrain.polygons import Polygons
 from resmap.terrain.rasters import RasterFile, is_raster
 from resmap.terrain.sources import LandcoverSource, Source
-from resmap.terrain.vectors import POLYGONS, Features, VectorFile
+from resmap.terrain.vectors import POLYGONS, Features, VectorFile, repair_notes
 from resmap.terrain.wasp_layers import WaspLayers, is_wasp_map
 
 # From this roughness up, in m, the cover is forest or town.
@@ -40,6 +43,8 @@ class Cover(NamedTuple):
 
 class _AreaLayer(Protocol):
     def paint(self, grid: Grid, sums: FloatArray, uncovered: FloatArray) -> None: ...
+
+    def digest(self, bounds: Bounds) -> bytes: ...
 
 
 class Landcover:
@@ -69,13 +74,28 @@ class Landcover:
             if isinstance(file, RasterFile):
                 self._areas.append(_RasterLayer(file, source, crs, window))
                 continue
-            fields = filter(None, (source.field, source.height_field, source.displacement_field))
-            features = file.read(crs, list(fields), window)
-            self.notes += features.notes()
+            fields = list(filter(None, (source.field, source.height_field, source.displacement_field)))
             if source.kind:
+                features = file.read(crs, fields, window)
+                self.notes += features.notes()
                 self._elements.append(Elements.from_features(features, source))
             else:
-                self._areas.append(_polygon_layer(features, source, list(file.fields)))
+                self._add_polygons(file, fields, crs, window)
+
+    def _add_polygons(self, file: VectorFile, fields: list[str], crs: CRS, window: Bounds) -> None:
+        source = cast(LandcoverSource, file.source)
+        table = load_table(source.table, source.field) if source.table else None
+        parts = file.read_in_parts(crs, fields, window, partial(_polygon_part, table, list(file.fields)))
+        unknown: Counter[str] = Counter()
+        for part in parts:
+            unknown.update(part.unknown_areas)
+        if table and unknown:
+            raise table.unknown_codes(source.path, dict(unknown))
+        self.notes += repair_notes(source, sum(part.repaired for part in parts))
+        polygons = [part.polygons for part in parts]
+        parts.clear()
+        # Where polygons overlap the rougher wins, whatever their order in the file.
+        self._areas.append(Polygons.joined(polygons))
 
     def _add_wasp_map(self, source: LandcoverSource, layers: WaspLayers) -> None:
         if keys := sorted(source.model_fields_set - set(Source.model_fields)):
@@ -97,6 +117,12 @@ class Landcover:
         cover.log_roughness[:] += land * np.log1p(added_roughness(density, land, grid.step) / np.exp(on_land))
         return Cover(*(field[wide.slices(grid)] for field in cover))
 
+    def digest(self, bounds: Bounds) -> bytes:
+        """Of all that decides the cover within the bounds."""
+        areas = filter(None, (layer.digest(bounds) for layer in self._areas))
+        elements = (layer.contents.digest(widened(bounds, COUNTING_SQUARE)) for layer in self._elements)
+        return digest_of(self._background, list(areas), list(elements))
+
     def water(self, grid: Grid) -> BoolArray:
         """The pixels that are mostly water."""
         return self._paint(grid).water > 0.5
@@ -106,7 +132,7 @@ class Landcover:
         uncovered = np.ones(grid.shape, np.float32)
         for layer in reversed(self._areas):
             layer.paint(grid, sums, uncovered)
-        sums += self._background[:, None, None] * uncovered
+        _add_shares(sums, self._background, uncovered)
         return Cover._make([*sums, uncovered])
 
 
@@ -116,7 +142,20 @@ def _surface(roughness: FloatArray, displacement: FloatArray) -> FloatArray:
     return np.array([np.log(np.maximum(roughness, WATER_ROUGHNESS)), displacement, is_water, is_tall], np.float32)
 
 
-def _polygon_layer(features: Features, source: LandcoverSource, fields: list[str]) -> Polygons:
+def _add_shares(sums: FloatArray, surface: FloatArray, shares: FloatArray) -> None:
+    for plane, value in zip(sums, surface, strict=True):
+        if value:
+            plane += value * shares
+
+
+class _PolygonPart(NamedTuple):
+    polygons: Polygons
+    repaired: int
+    unknown_areas: dict[str, float]
+
+
+def _polygon_part(table: ClassTable | None, fields: list[str], features: Features) -> _PolygonPart:
+    source, unknown_areas = cast(LandcoverSource, features.source), {}
     features.require({POLYGONS}, 'For lines or points, set kind = "hedges", "trees" or "farms", and their height.')
     if source.codes:
         raise InputError(f"{source.path}: the key codes is for rasters. Choose polygons with the key where.")
@@ -128,17 +167,16 @@ def _polygon_layer(features: Features, source: LandcoverSource, fields: list[str
             f"{source.path}: nothing gives this layer a roughness. Add z0, or add field "
             f"(its fields: {listing(fields) or 'none'}), with table if that field holds class codes."
         )
-    elif source.table is None:
+    elif table is None:
         roughness = features.numbers(source.field)
         _require_lengths(source, roughness, features.attributes[source.field].dtype.kind in "iu")
     else:
-        table = load_table(source.table, source.field)
         codes = np.array([plain_code(code) for code in features.attributes[source.field].tolist()], str)
         distinct, which = np.unique(codes, return_inverse=True)
         roughness, displacement = table.look_up(distinct)[:, which]
         if (unknown := np.isnan(roughness)).any():
             areas = np.bincount(which, shapely.area(features.geometries))
-            raise table.unknown_codes(source.path, {distinct[i]: float(areas[i]) for i in np.unique(which[unknown])})
+            unknown_areas = {distinct[i]: float(areas[i]) for i in np.unique(which[unknown])}
     if source.displacement is not None:
         displacement[:] = source.displacement
     if source.displacement_field:
@@ -149,9 +187,9 @@ def _polygon_layer(features: Features, source: LandcoverSource, fields: list[str
                 f"{source.path}: field '{source.displacement_field}' holds {wrong[0]:g}. "
                 f"Give displacement heights in metres, from 0 to {MAX_DISPLACEMENT:g}."
             )
-    # Where polygons overlap the rougher wins, whatever their order in the file.
-    order = np.lexsort((-displacement, -roughness))
-    return Polygons(features.geometries[order], _surface(roughness[order], displacement[order]).T)
+    return _PolygonPart(
+        Polygons(features.geometries, _surface(roughness, displacement).T), features.repaired, unknown_areas
+    )
 
 
 def _require_lengths(source: LandcoverSource, values: FloatArray, are_integers: bool) -> None:
@@ -172,6 +210,11 @@ class _RasterLayer:
             raise InputError(f"{source.path}: is a raster, but the key {keys[0]} is for vector layers. Remove it.")
         self._file, self._source, self._crs, self._window = file, source, crs, window
         self._table = load_table(source.table) if source.table else None
+        classes = self._table and sorted(self._table.classes.items())
+        self._contents = RasterContents(file, crs, source.z0, source.codes, source.displacement, classes)
+
+    def digest(self, bounds: Bounds) -> bytes:
+        return self._contents.digest(bounds)
 
     def paint(self, grid: Grid, sums: FloatArray, uncovered: FloatArray) -> None:
         source = self._source
@@ -182,12 +225,12 @@ class _RasterLayer:
         if source.z0 is None:
             sums += np.nan_to_num(bands[1:]) * (share / np.maximum(covered, 1e-9))
         else:
-            sums += _surface(np.array(source.z0), np.array(source.displacement or 0.0))[:, None, None] * share
+            _add_shares(sums, _surface(np.array(source.z0), np.array(source.displacement or 0.0)), share)
         uncovered -= share
 
     def _mask(self, values: np.ndarray, valid: BoolArray) -> FloatArray:
         codes = self._source.codes
-        return (valid & (np.isin(values, codes) if codes else values != 0))[None].astype(np.float32)
+        return (valid & (np.isin(values, codes, kind="sort") if codes else values != 0))[None].astype(np.float32)
 
     def _convert(self, values: np.ndarray, valid: BoolArray) -> FloatArray:
         (roughness, displacement), valid = self._lengths(values, valid)

@@ -6,12 +6,14 @@ along the row gives the share that is covered.
 """
 
 import math
+from functools import cached_property
 
 import numpy as np
 import shapely
 
-from resmap.arrays import FloatArray, Geometries, IntArray
+from resmap.arrays import Bounds, FloatArray, Geometries, IntArray
 from resmap.jit import inlined, kernel
+from resmap.terrain.contents import ShapeContents, mixed
 from resmap.terrain.grid import Grid
 
 # A running sum leaves rounding noise where the share should be nothing.
@@ -24,10 +26,44 @@ class Polygons:
     def __init__(self, polygons: Geometries, values: FloatArray) -> None:
         self._bounds = shapely.bounds(polygons).reshape(-1, 4)
         self._values = np.ascontiguousarray(values, np.float32)
+        self._order: IntArray = np.arange(len(polygons))
+        self._corners, offsets = np.empty((0, 2)), ([0], [0])
         if len(polygons):
-            oriented = shapely.orient_polygons(polygons)
-            _, self._corners, offsets = shapely.to_ragged_array(oriented, include_z=False)
-            self._ring_starts, self._first_rings = (np.asarray(starts, np.int64) for starts in offsets)
+            _, self._corners, offsets = shapely.to_ragged_array(shapely.orient_polygons(polygons), include_z=False)
+        self._ring_starts, self._first_rings = (np.asarray(starts, np.int64) for starts in offsets)
+        self._contents = [self._ring_contents()] if len(polygons) else []
+
+    @classmethod
+    def joined(cls, parts: list["Polygons"]) -> "Polygons":
+        """All as one, with the highest values on top. It empties `parts`, so that no corner is held twice."""
+        whole = cls(np.array([], object), np.concatenate([part._values for part in parts]))
+        whole._order = np.lexsort(-whole._values.T[::-1])
+        whole._bounds = np.concatenate([part._bounds for part in parts])
+        whole._ring_starts = np.cumsum(np.concatenate([[0], *(np.diff(part._ring_starts) for part in parts)]))
+        whole._first_rings = np.cumsum(np.concatenate([[0], *(np.diff(part._first_rings) for part in parts)]))
+        whole._contents = [contents for part in parts for contents in part._contents]
+        whole._corners = np.empty((end := whole._ring_starts[-1], 2))
+        while parts:
+            corners = parts.pop()._corners
+            whole._corners[end - len(corners) : end], end = corners, end - len(corners)
+        return whole
+
+    def digest(self, bounds: Bounds) -> bytes:
+        return self._all_contents.digest(bounds) if len(self._bounds) else b""
+
+    @cached_property
+    def _all_contents(self) -> ShapeContents:
+        return ShapeContents(*(np.ascontiguousarray(np.hstack(column)) for column in zip(*self._contents, strict=True)))
+
+    def _ring_contents(self) -> ShapeContents:
+        """Ring by ring, so that a new hole in a polygon as large as a county is a small change."""
+        starts, (x, y) = self._ring_starts[:-1], self._corners.T
+        corners = mixed(x, y)
+        edges = mixed(corners, np.roll(corners, -1))
+        edges[self._ring_starts[1:] - 1] = 0
+        values = np.repeat(mixed(*self._values.T), np.diff(self._first_rings))
+        boxes = [extreme.reduceat(axis, starts) for extreme in (np.minimum, np.maximum) for axis in (x, y)]
+        return ShapeContents(mixed(np.add.reduceat(edges, starts), values), np.array(boxes))
 
     def paint(self, grid: Grid, sums: FloatArray, uncovered: FloatArray) -> None:
         """Give each polygon its share of what is still `uncovered` of each pixel.
@@ -36,16 +72,17 @@ class Polygons:
         """
         west, south, east, north = grid.bounds
         left, bottom, right, top = self._bounds.T
-        near = np.flatnonzero((left < east) & (right > west) & (bottom < north) & (top > south))
+        is_near = (left < east) & (right > west) & (bottom < north) & (top > south)
+        near = self._order[is_near[self._order]]
         if len(near):
             frame = (float(west), float(north), float(grid.step))
-            outlines = (self._corners, self._ring_starts, self._first_rings)
+            outlines = (self._corners, self._ring_starts, self._first_rings, self._all_contents.boxes)
             _paint(outlines, self._bounds, self._values, near, frame, sums, uncovered)
 
 
 @kernel
 def _paint(
-    outlines: tuple[FloatArray, IntArray, IntArray],
+    outlines: tuple[FloatArray, IntArray, IntArray, FloatArray],
     bounds: FloatArray,
     values: FloatArray,
     near: IntArray,
@@ -53,12 +90,16 @@ def _paint(
     sums: FloatArray,
     uncovered: FloatArray,
 ) -> None:
-    corners, ring_starts, first_rings = outlines
+    corners, ring_starts, first_rings, boxes = outlines
     west, north, step = frame
     rows, columns = uncovered.shape
+    east, south = west + columns * step, north - rows * step
     steps = np.zeros((rows, columns + 2))
     for polygon in near:
         for ring in range(first_rings[polygon], first_rings[polygon + 1]):
+            # Most holes of a large polygon lie elsewhere, and a closed ring adds nothing outside itself.
+            if boxes[0, ring] > east or boxes[1, ring] > north or boxes[2, ring] < west or boxes[3, ring] < south:
+                continue
             for i in range(ring_starts[ring], ring_starts[ring + 1] - 1):
                 x0, y0 = (corners[i, 0] - west) / step, (north - corners[i, 1]) / step
                 x1, y1 = (corners[i + 1, 0] - west) / step, (north - corners[i + 1, 1]) / step

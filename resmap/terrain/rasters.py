@@ -1,6 +1,7 @@
 """Reading rasters of any CRS and resolution onto a grid, a window at a time."""
 
 import math
+import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -23,9 +24,10 @@ from resmap.arrays import BoolArray, Bounds, FloatArray
 from resmap.errors import InputError
 from resmap.formats.surfer import SurferGrid, is_text_grid, read_surfer_grid
 from resmap.formats.text import require_file
-from resmap.terrain.crs import longitude_latitude, metres_per_unit, move_bounds
+from resmap.terrain.crs import longitude_latitude, metres_per_unit, move_bounds, move_points
 from resmap.terrain.extent import Extent
 from resmap.terrain.grid import Grid, describe_bounds
+from resmap.terrain.resampling import LATTICE, cubic_on_lattice
 from resmap.terrain.sources import Source
 
 #: Turns a window's values, and where they are valid, into bands as (band, row, column).
@@ -34,6 +36,8 @@ Converter = Callable[[np.ndarray, BoolArray], FloatArray]
 _RASTER_SUFFIXES = {".tif", ".tiff", ".vrt", ".asc", ".img", ".hgt", ".grd", ".jp2", ".dt0", ".dt1", ".dt2"}
 _VECTOR_SUFFIXES = {".shp", ".geojson", ".json", ".fgb", ".gml", ".kml", ".tab", ".dxf"}
 _MOST_PIXELS_AT_ONCE = 8_000_000
+# Opening a file takes longer than reading a window of it, so a small one is kept in memory.
+_MOST_PIXELS_KEPT = 20_000_000
 _MOST_MISPLACED = 0.5  # m
 
 
@@ -54,6 +58,8 @@ class RasterFile:
     def __init__(self, source: Source) -> None:
         require_file(source.path)
         self.source = source
+        self._whole: tuple[np.ndarray, BoolArray] | None = None
+        self._reading = threading.Lock()
         self._copy = _geotiff_of(read_surfer_grid(source.path)) if is_text_grid(source.path) else None
         with (
             warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning),
@@ -102,6 +108,13 @@ class RasterFile:
 
     def read(self, window: Window) -> tuple[np.ndarray, BoolArray]:
         """The values with scale and offset applied, and where they are valid."""
+        if self.rows * self.columns > _MOST_PIXELS_KEPT:
+            return self._read(window)
+        with self._reading:
+            self._whole = self._whole or self._read(Window(0, 0, self.columns, self.rows))
+        return self._whole[0][window.toslices()].copy(), self._whole[1][window.toslices()].copy()
+
+    def _read(self, window: Window) -> tuple[np.ndarray, BoolArray]:
         with self._open() as dataset:
             band = dataset.read(1, window=window, masked=True)
         values, valid = band.data, ~np.ma.getmaskarray(band) & np.isfinite(band.data)
@@ -131,6 +144,8 @@ class RasterFile:
             down = _overlaps(north + e * np.arange(window.height + 1), top, -grid.step, grid.rows)
             across = _overlaps(west + a * np.arange(window.width + 1), left, grid.step, grid.columns)
             return np.array([down @ (across @ band.T).T for band in bands])
+        if resampling == Resampling.cubic:
+            return self._interpolate(bands, window, grid, crs)
         with MemoryFile() as memory:
             with memory.open(
                 driver="GTiff",
@@ -162,6 +177,17 @@ class RasterFile:
                 ) as warped,
             ):
                 return np.asarray(warped.read())
+
+    def _interpolate(self, bands: FloatArray, window: Window, grid: Grid, crs: CRS) -> FloatArray:
+        lattice = Grid.covering(grid.bounds, LATTICE).padded(1)
+        columns, rows = self.pixels_at(*move_points(*lattice.centres(np.ones(lattice.shape, bool)), crs, self.crs))
+        places = (columns - window.col_off).reshape(lattice.shape), (rows - window.row_off).reshape(lattice.shape)
+        down = (grid.first_row + np.arange(grid.rows) + 0.5) * grid.step / LATTICE - 0.5 - lattice.first_row
+        across = (grid.first_column + np.arange(grid.columns) + 0.5) * grid.step / LATTICE - 0.5 - lattice.first_column
+        out = np.empty((len(bands), *grid.shape), np.float32)
+        for band, plane in zip(bands, out, strict=True):
+            cubic_on_lattice(band, *places, down, across, plane)
+        return out
 
     def _warp_in_halves(self, grid: Grid, crs: CRS, convert: Converter, resampling: Resampling) -> FloatArray | None:
         rows, columns = grid.shape

@@ -1,9 +1,11 @@
 """Reading vector files: chosen features, repaired and moved into the wanted CRS."""
 
+import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pyogrio
@@ -23,6 +25,8 @@ from resmap.terrain.sources import Source
 POINTS, LINES, POLYGONS = 0, 1, 2
 POLYGONS_REMEDY = "Give a layer of polygons, or choose them with the key where."
 _DIMENSION_NAMES = ("points", "lines", "polygons")
+
+Part = TypeVar("Part")
 
 
 @dataclass(frozen=True)
@@ -60,7 +64,11 @@ class Features:
         ]
 
     def notes(self) -> list[str]:
-        return [f"{self.source.path}: {self.repaired} invalid geometries were repaired."] if self.repaired else []
+        return repair_notes(self.source, self.repaired)
+
+
+def repair_notes(source: Source, repaired: int) -> list[str]:
+    return [f"{source.path}: {repaired} invalid geometries were repaired."] if repaired else []
 
 
 class VectorFile:
@@ -96,10 +104,34 @@ class VectorFile:
 
     def read(self, crs: CRS, fields: list[str], window: Bounds | None = None, keep_z: bool = False) -> Features:
         """The features that pass the source's filter, in `crs`; only those in the window, if given."""
+        return self.read_in_parts(crs, fields, window, lambda features: features, keep_z, size=None)[0]
+
+    def read_in_parts(
+        self,
+        crs: CRS,
+        fields: list[str],
+        window: Bounds | None,
+        convert: Callable[[Features], Part],
+        keep_z: bool = False,
+        size: int | None = 2000,
+    ) -> list[Part]:
+        """As `read`, but `size` features at a time on all cores. Only what `convert` makes of them stays in memory."""
         box = move_bounds(window, crs, self.crs) if window else None
-        shapes, values = self._read_raw([self.field(name) for name in fields], box, keep_z=keep_z)
-        if self.source.where and not len(shapes) and not (box and len(self._read_raw([], None, most=1)[0])):
+        wkb, values = self._read_raw([self.field(name) for name in fields], box, keep_z=keep_z)
+        if self.source.where and not len(wkb) and not (box and len(self._read_raw([], None, most=1)[0])):
             raise InputError(f'{self.source.path}: no feature matches where = "{self.source.where}". Correct it.')
+
+        def part(rows: slice) -> Part:
+            shapes = shapely.from_wkb(wkb[rows], on_invalid="fix")
+            wkb[rows] = None
+            return convert(self._features(shapes, {name: values[self.field(name)][rows] for name in fields}, crs, box))
+
+        if size is None or len(wkb) <= size:
+            return [part(slice(None))]
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
+            return list(pool.map(part, (slice(start, start + size) for start in range(0, len(wkb), size))))
+
+    def _features(self, shapes: Geometries, values: dict[str, np.ndarray], crs: CRS, box: Bounds | None) -> Features:
         invalid = ~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)
         shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
         parts, owners = _single_parts(shapes)
@@ -114,12 +146,12 @@ class VectorFile:
         parts = move_geometries(parts, self.crs, crs)
         if not np.isfinite(shapely.bounds(parts)).all():
             raise self.extent.misplaced()
-        attributes = {name: values[self.field(name)][owners] for name in fields}
+        attributes = {name: column[owners] for name, column in values.items()}
         return Features(self.source, parts, owners, attributes, int(invalid.sum()))
 
     def _read_raw(
         self, fields: list[str], box: Bounds | None, most: int | None = None, keep_z: bool = False
-    ) -> tuple[Geometries, dict[str, Any]]:
+    ) -> tuple[np.ndarray, dict[str, Any]]:
         source = self.source
         try:
             with warnings.catch_warnings():
@@ -143,7 +175,7 @@ class VectorFile:
                     f"Put text in single quotes, and use these fields: {listing(self.fields)}."
                 ) from error
             raise self._unreadable(error) from error
-        return shapely.from_wkb(wkb, on_invalid="fix"), dict(zip(meta["fields"], columns, strict=True))
+        return wkb, dict(zip(meta["fields"], columns, strict=True))
 
     def _unreadable(self, error: Exception) -> InputError:
         if isinstance(error, UnicodeError | LookupError):

@@ -79,7 +79,18 @@ def sector_wind(
 
 def _row(logarithm: FloatArray, knots: FloatArray) -> FloatArray:
     """The position among the knots, as a row number with a fraction."""
-    return np.interp(logarithm, np.log(knots), np.arange(len(knots))).astype(np.float32)
+    rows = np.zeros(logarithm.shape, np.float32)
+    _add_ramps(logarithm.astype(np.float32).ravel(), np.log(knots).astype(np.float32), rows.ravel())
+    return rows
+
+
+@kernel
+def _add_ramps(values: FloatArray, knots: FloatArray, rows: FloatArray) -> None:
+    # Unlike the search in np.interp, a sum of ramps vectorises.
+    for knot in range(len(knots) - 1):
+        start, per_unit = knots[knot], np.float32(1) / (knots[knot + 1] - knots[knot])
+        for i in range(len(values)):
+            rows[i] += min(max((values[i] - start) * per_unit, np.float32(0)), np.float32(1))
 
 
 @inlined
@@ -137,14 +148,30 @@ def _combine(
     shape: FloatArray,
 ) -> None:
     heights, sectors, sites = scales.shape
+    flat, per_step = gammas.ravel(), np.float32(_STEPS / _LARGEST_INVERSE_SHAPE)
+    starts, rests = np.empty(sites, np.uint32), np.empty(sites, np.float32)
+    taps = np.empty(4 * sites, np.float32)
     for height in range(heights):
+        means, cubes = np.zeros(sites, np.float32), np.zeros(sites, np.float32)
+        for sector in range(sectors):
+            shares, speeds, own_shapes = frequencies[height, sector], scales[height, sector], shapes[height, sector]
+            # Locating, fetching and blending are separate loops, so that the first and last vectorise.
+            for i in range(sites):
+                position = per_step / own_shapes[i]
+                step = min(max(np.int32(position), np.int32(0)), np.int32(_STEPS - 1))
+                starts[i], rests[i] = 2 * step, position - np.float32(step)
+            for i in range(sites):
+                at = np.uint64(starts[i])
+                a, b, c, d = flat[at], flat[at + np.uint64(1)], flat[at + np.uint64(2)], flat[at + np.uint64(3)]
+                taps[4 * i], taps[4 * i + 1], taps[4 * i + 2], taps[4 * i + 3] = a, b, c, d
+            for i in range(sites):
+                part = shares[i] * speeds[i]
+                means[i] += part * (taps[4 * i] + rests[i] * (taps[4 * i + 2] - taps[4 * i]))
+                cubes[i] += (
+                    part * speeds[i] * speeds[i] * (taps[4 * i + 1] + rests[i] * (taps[4 * i + 3] - taps[4 * i + 1]))
+                )
         for i in range(sites):
-            mean = cube = 0.0
-            for sector in range(sectors):
-                share, speed = frequencies[height, sector, i], scales[height, sector, i]
-                inverse_shape = 1 / shapes[height, sector, i]
-                mean += share * speed * _gamma(gammas, inverse_shape, 0)
-                cube += share * speed * speed * speed * _gamma(gammas, inverse_shape, 1)
+            mean, cube = np.float64(means[i]), np.float64(cubes[i])
             if not mean > 0:
                 scale[height, i] = shape[height, i] = np.nan
                 continue

@@ -40,24 +40,21 @@ class Level:
         cubic
             Interpolate through 4 by 4 pixels, which keeps curvature, in place of 2 by 2.
         """
-        column = around.x / self.pixel - 0.5
-        row = -around.y / self.pixel - 0.5
-        margin = np.hypot(east, north).max() / self.pixel + 2
         rows, columns = self.values.shape
+        whole, frame, (top, left, bottom, right) = around.in_pixels(self.pixel)
+        margin = np.hypot(east, north).max() / self.pixel + 2
         if not (
-            self.first_column + margin <= column.min() <= column.max() <= self.first_column + columns - margin
-            and self.first_row + margin <= row.min() <= row.max() <= self.first_row + rows - margin
+            self.first_column + margin <= left <= right <= self.first_column + columns - margin
+            and self.first_row + margin <= top <= bottom <= self.first_row + rows - margin
         ):
             raise ValueError("the level does not hold the surroundings of every site")
-        # Whole and fractional pixels stay apart, so rounding does not depend on where the level starts.
-        whole_row, whole_column = np.floor(row), np.floor(column)
-        home = (whole_row - self.first_row) * columns + (whole_column - self.first_column)
+        home = (whole[0] - self.first_row) * columns + (whole[1] - self.first_column)
         out = np.zeros((len(east), len(home)), np.float32)
         _sample(
             self.values.ravel(),
             columns,
-            home.astype(np.int32),
-            np.array([row - whole_row, column - whole_column, *around.axes], np.float32),
+            home,
+            frame,
             (east / self.pixel).astype(np.float32),
             (north / self.pixel).astype(np.float32),
             cubic,
@@ -82,6 +79,22 @@ class Sites:
 
     def __getitem__(self, part: slice | IntArray) -> "Sites":
         return Sites(self.x[part], self.y[part], self.north[part])
+
+    def in_pixels(self, pixel: float) -> tuple[IntArray, FloatArray, tuple[float, ...]]:
+        """Whole row and column; their fractions with the `axes`; and the least and the most of both.
+
+        Whole and fractional pixels stay apart, so rounding does not depend on where a level starts.
+        """
+        if pixel not in self._in_pixels:
+            places = np.array([-self.y, self.x]) / pixel - 0.5
+            whole = np.floor(places)
+            frame = np.array([*(places - whole), *self.axes], np.float32)
+            self._in_pixels[pixel] = whole.astype(np.int32), frame, (*places.min(axis=1), *places.max(axis=1))
+        return self._in_pixels[pixel]
+
+    @cached_property
+    def _in_pixels(self) -> dict[float, tuple[IntArray, FloatArray, tuple[float, ...]]]:
+        return {}
 
     @cached_property
     def axes(self) -> tuple[FloatArray, FloatArray]:

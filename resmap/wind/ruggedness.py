@@ -57,12 +57,21 @@ def _count_steep(
     distances: FloatArray,
     shares: FloatArray,
 ) -> None:
-    for i in near:
-        steep = 0
-        for radius in range(len(directions)):
-            south, east = directions[radius, 0], directions[radius, 1]
-            for distance in distances[radius]:
-                row = np.uint64(home[0, i] + int(np.floor(within[0, i] + distance * south)))
-                column = np.uint64(home[1, i] + int(np.floor(within[1, i] + distance * east)))
-                steep += abs(slopes[row, column, 0] * south + slopes[row, column, 1] * east) > CRITICAL_SLOPE
-        shares[i] = 100 * steep / distances.size
+    flat, width, sites = slopes.ravel(), slopes.shape[1], len(near)
+    homes, down, right = (home[0][near] * width + home[1][near]).astype(np.int32), within[0][near], within[1][near]
+    pixels, taps, steep = np.empty(sites, np.uint32), np.empty(2 * sites, np.float32), np.zeros(sites, np.int32)
+    for radius in range(len(directions)):
+        south, east = directions[radius, 0], directions[radius, 1]
+        for distance in distances[radius]:
+            # Locating, fetching and testing are separate loops, so that the first and last vectorise.
+            for i in range(sites):
+                rows, columns = np.floor(down[i] + distance * south), np.floor(right[i] + distance * east)
+                pixels[i] = homes[i] + np.int32(rows * width + columns)
+            for i in range(sites):
+                at = np.uint64(2) * np.uint64(pixels[i])
+                taps[2 * i], taps[2 * i + 1] = flat[at], flat[at + np.uint64(1)]
+            for i in range(sites):
+                slope = taps[2 * i] * np.float32(south) + taps[2 * i + 1] * np.float32(east)
+                steep[i] += np.int32(abs(slope) > np.float32(CRITICAL_SLOPE))
+    for i in range(sites):
+        shares[near[i]] = 100 * steep[i] / distances.size

@@ -24,7 +24,7 @@ def test_demo_names_what_it_made_and_makes_the_same_each_time(demo, tmp_path):
 def test_results_go_to_standard_output_and_warnings_to_standard_error(world):
     result = run("build", world.config(background_roughness=None), "--out", world.folder / "map")
     assert result.stdout.startswith("Built 100 cells")
-    assert result.stderr.startswith("Warning: There is no land cover")
+    assert result.stderr.splitlines()[-1].startswith("Warning: There is no land cover")
 
 
 def test_data_option_moves_where_paths_start(world, tmp_path_factory):

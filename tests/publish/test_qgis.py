@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -87,6 +88,13 @@ def test_project_survives_a_move_and_has_boundaries_over_a_group_for_each_height
     is_right = np.abs(seen["colours"] - colours).max(axis=1) <= 2
     # The others lie under a boundary's line.
     assert 0.95 < is_right.mean() < 1
+
+
+def test_the_map_folders_own_layers_open(qgis, demo, tmp_path):
+    layer = shutil.copy(next((demo / "map").rglob("power_density_70m.tif")), tmp_path)
+    [seen] = qgis(layer, points=cells_and_colours(demo / "map", tmp_path)[0])
+    assert (seen["valid"], seen["crs"]) == (True, "EPSG:25832")
+    assert len(np.unique(seen["colours"], axis=0)) > 100
 
 
 def test_another_zone_danish_words_and_awkward_names(qgis, border, tmp_path):

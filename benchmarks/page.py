@@ -1,6 +1,6 @@
 """Size and speed of a map's page in Chromium, beside a page that does nothing.
 
-Usage: python benchmarks/national_page.py MAP
+Usage: python benchmarks/page.py MAP
 """
 
 import shutil

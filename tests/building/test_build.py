@@ -9,20 +9,13 @@ from rio_cogeo.cogeo import cog_validate
 from shapely import LineString, Point, box
 
 import resmap
-from resmap.mapping import writer
-from tests.helpers import hill, refused, run
-
-
-def all_layers(folder):
-    with resmap.open_map(folder) as wind_map:
-        names = [name.rpartition("_") for name in wind_map.manifest.layers]
-        return np.array(
-            [wind_map.read(name, float(end[:-1])) if name else wind_map.read(end) for name, _, end in names]
-        )
+from resmap.building import versions
+from tests.helpers import all_layers, hill, refused, run
 
 
 def contents(folder):
-    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+    files = (path for path in folder.rglob("*") if path.is_file())
+    return {path: path.read_bytes() for path in files if not {".cache", "last-run.json"} & set(path.parts)}
 
 
 @pytest.mark.parametrize(("tile_size", "workers"), [(7, 1), (50, 3), (4000, 2)])
@@ -87,7 +80,7 @@ def test_a_failed_build_leaves_the_previous_map_as_it_was(world, monkeypatch):
     def disk_full(*_):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(writer.os, "fsync", disk_full)
+    monkeypatch.setattr(versions.os, "fsync", disk_full)
     result = run("build", world.config(correction={"factor": 1.5}), "--out", world.folder / "map")
     assert result.exit_code == 1
     assert "No space left" in result.stderr

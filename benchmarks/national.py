@@ -1,0 +1,89 @@
+"""Denmark: a full build beside a script that only reads and writes, builds that reuse tiles, and exports."""
+
+import json
+import shutil
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+from benchmarks.processes import Run, measure
+
+CONFIG = Path(__file__).parent.parent / "configs/denmark.toml"
+CORINE = "landcover/corine_2018_polygonised.gpkg"
+# In the middle of Jutland, where every tile within reach is full of cells.
+FOREST = """SELECT fid FROM "{0}" JOIN "rtree_{0}_{1}" ON fid = id WHERE clc_code = 312
+    ORDER BY abs(minx + maxx - 2 * 525000) + abs(miny + maxy - 2 * 6225000) LIMIT 1"""
+TO_FILE = """import sys, time, geopandas
+table, start = geopandas.read_file(sys.argv[1]), time.perf_counter()
+table.to_file(sys.argv[2])
+print(time.perf_counter() - start)"""
+AGAINST = {
+    "full build": "baseline",
+    "nothing changed": "full build",
+    "one forest felled": "full build",
+    "new correction": "full build",
+    "export Denmark": "GeoDataFrame.to_file",
+    "first build, compiling": "full build",
+}
+
+
+def report(folder: Path, scratch: Path, rounds: int) -> Run:
+    """Returns the full build."""
+    data, out, config = scratch / "denmark", scratch / "map", scratch / "denmark.toml"
+    shutil.copytree(folder / "denmark", data, copy_function=shutil.copyfile)
+    shutil.copyfile(CONFIG, config)
+    build = ("-m", "resmap", "build", config, "--data", data, "--json", "--out")
+    export, kernels = ("-m", "resmap", "export", out, "--overwrite"), str(scratch / "kernels")
+    runs = {"first build, compiling": [measure(*build, out, NUMBA_CACHE_DIR=kernels)]}
+
+    def run(name: str, *arguments: object) -> None:
+        runs.setdefault(name, []).append(measure(*arguments, NUMBA_CACHE_DIR=kernels))
+
+    for _ in range(rounds):
+        shutil.rmtree(out)
+        shutil.copyfile(CONFIG, config)
+        run("baseline", folder / "io_baseline.py")
+        run("full build", *build, out)
+        run("nothing changed", *build, out)
+        fell_a_forest(data / CORINE)
+        run("one forest felled", *build, out)
+        checksums = json.loads((out / "manifest.json").read_text())["checksums"]
+        config.write_text(
+            CONFIG.read_text().replace('[correction]\nbuiltin = "denmark-beldringe"', "[correction]\nfactor = 1.1")
+        )
+        run("new correction", *build, out)
+        run("export Aarhus", *export, scratch / "aarhus.shp", "--municipality", "Aarhus")
+        run("export Denmark", *export, scratch / "denmark.shp")
+        run("resmap --help", "-m", "resmap", "--help")
+    written = measure("-c", TO_FILE, scratch / "denmark.shp", scratch / "geopandas.shp")
+    runs["GeoDataFrame.to_file"] = [written._replace(seconds=float(written.output))]
+    shutil.copyfile(CONFIG, config)
+    run("full build, one thread", *build, scratch / "alone", "--workers", 1)
+    alone = json.loads((scratch / "alone/manifest.json").read_text())["checksums"]
+
+    medians = {name: sorted(own)[len(own) // 2] for name, own in runs.items()}
+    for name, own in medians.items():
+        ratio = f"{own.seconds / medians[AGAINST[name]].seconds:6.2f} x {AGAINST[name]}" if name in AGAINST else ""
+        print(f"{name:<24}{own.seconds:6.2f} s {max(one.peak_gb for one in runs[name]):5.2f} GB {ratio}")
+        if own.output.startswith("{"):
+            summary = json.loads(own.output)
+            stages = ", ".join(
+                f"{stage} {seconds:.1f}" for stage, seconds in summary["stages"].items() if seconds > 0.05
+            )
+            print(f"{'':<26}{summary['tiles']['computed']} tiles computed; {stages}")
+    one, two = (
+        json.loads(medians[name].output)["stages"]["tiles"] for name in ("full build, one thread", "full build")
+    )
+    print(f"The tiles on all threads are {one / two:.2f} times as fast as on one")
+    is_equal = all(alone[name] == own for name, own in checksums.items() if name.endswith(".tif"))
+    print(f"After the felling, every layer has the checksum of a full build's: {is_equal}\n", flush=True)
+    return medians["full build"]
+
+
+def fell_a_forest(path: Path) -> None:
+    with closing(sqlite3.connect(path)) as database, database:
+        [(table, column)] = database.execute("SELECT table_name, column_name FROM gpkg_geometry_columns")
+        # They keep the spatial index, which does not change, and need functions that plain SQLite lacks.
+        for (trigger,) in database.execute("SELECT name FROM sqlite_master WHERE type = 'trigger'").fetchall():
+            database.execute(f'DROP TRIGGER "{trigger}"')
+        database.execute(f'UPDATE "{table}" SET clc_code = 211 WHERE fid = ({FOREST.format(table, column)})')

@@ -1,0 +1,179 @@
+"""Filling a map's subfolder: from a configuration, through tiles on all cores, to layers and a manifest."""
+
+import warnings
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import FIRST_COMPLETED, Executor, ThreadPoolExecutor, wait
+from contextlib import closing
+from datetime import UTC, datetime
+from itertools import islice
+from pathlib import Path
+
+import rasterio
+from pyproj import CRS
+from rasterio.errors import NotGeoreferencedWarning
+
+from resmap.arrays import BoolArray
+from resmap.building import provenance
+from resmap.building.cache import TileCache
+from resmap.building.job import TileJob
+from resmap.building.provenance import Inputs
+from resmap.building.record import Record
+from resmap.building.request import Request
+from resmap.building.versions import CACHE_FOLDER, checksum
+from resmap.building.writer import LayerWriter
+from resmap.constants import REACH
+from resmap.errors import InputError
+from resmap.mapping.area import Area, cells_inside, common_grid, outlines
+from resmap.mapping.boundaries import read_all_divisions, read_area
+from resmap.mapping.config import Config
+from resmap.mapping.division_file import write_divisions
+from resmap.mapping.divisions import Division, touching
+from resmap.mapping.folder import DIVISIONS_FILE
+from resmap.mapping.manifest import Manifest
+from resmap.mapping.model import WindModel
+from resmap.mapping.tiles import Tile, TileResult, finish_tile, split_into_tiles
+from resmap.quantities import map_layers
+from resmap.terrain.blocks import BLOCK_SIZE
+from resmap.terrain.crs import metres_per_unit, parse_crs
+from resmap.terrain.grid import Grid, describe_bounds
+from resmap.version import __version__
+
+_MOST_CELLS = 2_000_000_000
+# Sectors make a map folder eight times as large, so a country's are kept only on request.
+_MOST_CELLS_WITH_SECTORS = 100_000
+# A ragged edge may be left without values. More than this share means that an input is missing.
+_MOST_UNREACHED = 0.1
+_REMARKS = {
+    "unreached": "have no value, because the inputs do not reach them",
+    "upwind_cut_short": f"lie within {REACH / 1000:g} km of where the land cover or elevation ends; "
+    "beyond it, the background roughness and the last elevation are used",
+    "filled_elevation": "have no elevation of their own, and take it from their surroundings",
+    "steep_ground": "lie in steep terrain, where the model overestimates the wind on the tops",
+    "high_water": "lie well above the sea but count as water, because no land cover describes them; "
+    "add a layer, or set background_roughness",
+    "correction_gap": "lie in gaps of the regional correction, and use its fallback ({fallback})",
+}
+
+
+def assemble(request: Request, config: Config, inputs: Inputs, version: Path, record: Record) -> Manifest:
+    crs = parse_crs(config.crs)
+    divisions = read_all_divisions(config)
+    grid, chosen = _choose_cells(config, request.area, divisions, crs, request.config)
+    divisions = touching(divisions, grid.bounds)
+    model = WindModel(config, grid.bounds)
+    record.lap("reading")
+
+    tiles = split_into_tiles(grid, chosen, request.tile_size or max(16, min(256, round(BLOCK_SIZE / config.cell_size))))
+    cells = int(chosen.sum())
+    keep_sectors = cells <= _MOST_CELLS_WITH_SECTORS if config.keep_sectors is None else config.keep_sectors
+    sectors = model.climate.sectors * keep_sectors
+    cache = TileCache(request.out.absolute() / CACHE_FOLDER)
+    cache.keep_only([] if request.force else tiles)
+    job = TileJob(keep_sectors, cache, inputs.raster_stamps)
+    computed: set[Grid] = set()
+    if request.scheduler:
+        from resmap.building.cluster import fill_cache
+
+        keys = ((tile, job.key(model, config, tile)) for tile in tiles)
+        lacking = [(tile, key) for tile, key in keys if cache.load(tile, key) is None]
+        fill_cache(request, job, grid.bounds, inputs.stamps, lacking, record)
+        computed |= {tile.grid for tile, _ in lacking}
+        record.lap("cluster")
+
+    def result_of(tile: Tile) -> TileResult:
+        rows, is_new = job.rows(model, config, tile, job.key(model, config, tile))
+        if is_new:
+            computed.add(tile.grid)
+        return finish_tile(model.correction, config, tile, rows)
+
+    layers = map_layers(config.heights, config.air is not None)
+    with (
+        rasterio.Env(GDAL_CACHEMAX=64 * 2**20),
+        # Rasterio hides this warning of its own in a way that fails when threads overlap.
+        warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning),
+        closing(LayerWriter(version, grid, crs, layers, sectors)) as writer,
+        ThreadPoolExecutor(request.workers) as pool,
+        record.progress(cells) as advance,
+    ):
+        counts: Counter[str] = Counter()
+        for result in _run(pool, result_of, tiles, 2 * request.workers):
+            writer.write(result)
+            counts += result.counts
+            advance(int(result.tile.chosen.sum()))
+        if counts["unreached"] > _MOST_UNREACHED * cells:
+            raise model.landscape.not_covered(counts["unreached"] / cells)
+        record.lap("tiles")
+        record.count_tiles(len(tiles), len(computed))
+        boundaries = pool.submit(write_divisions, version / DIVISIONS_FILE, divisions, crs)
+        entries = writer.finish(pool)
+        boundaries.result()
+        files = sorted(version.iterdir())
+        checksums = dict(zip((file.name for file in files), pool.map(checksum, files), strict=True))
+    record.lap("writing")
+    return Manifest(
+        product_version=__version__,
+        name=config.name,
+        built=datetime.now(UTC).isoformat(timespec="seconds"),
+        crs=config.crs,
+        cell_size=config.cell_size,
+        bounds=list(grid.bounds),
+        cells=cells - counts["unreached"],
+        heights=config.heights,
+        sectors=sectors,
+        folder=version.name,
+        layers=entries,
+        divisions={kind: len(members) for kind, members in divisions.items()},
+        counts=dict(sorted(counts.items())),
+        warnings=model.notes + _warnings(counts, config),
+        credits=provenance.credits(config, model.climate.credits),
+        inputs=inputs.fingerprints,
+        configuration=config.model_dump(mode="json", exclude_none=True),
+        recipe=inputs.recipe,
+        checksums=checksums,
+    )
+
+
+def _choose_cells(
+    config: Config, area: Area, divisions: Mapping[str, list[Division]], crs: CRS, where: object
+) -> tuple[Grid, BoolArray]:
+    sets = outlines(area, divisions, crs, crs, where)
+    if config.area:
+        sets.append(read_area(config, crs))
+    if not sets:
+        raise InputError(f"{where}: the section [area] is missing. Add it, with a path or a box.")
+    grid = common_grid(sets, config.cell_size / metres_per_unit(crs))
+    if grid and grid.rows * grid.columns > _MOST_CELLS:
+        raise InputError(
+            f"{where}: the area ({describe_bounds(grid.bounds)}) spans more than {_MOST_CELLS:,} cells. "
+            "Make it smaller, or raise cell_size."
+        )
+    if grid is None or not (chosen := cells_inside(sets, grid)).any():
+        raise InputError(
+            f"{where}: the area is empty: no centre of a {config.cell_size:g} m cell lies in it. "
+            f"Make it larger, and check that its coordinates are in {config.crs}."
+        )
+    tight = grid.around(chosen)
+    return tight, chosen[grid.slices(tight)]
+
+
+def _run(
+    pool: Executor, compute: Callable[[Tile], TileResult], tiles: Iterable[Tile], at_once: int
+) -> Iterator[TileResult]:
+    """Results as they finish. Few tiles are under way at a time, so memory is bounded and an error stops soon."""
+    waiting = iter(tiles)
+    running = {pool.submit(compute, tile) for tile in islice(waiting, at_once)}
+    while running:
+        done, running = wait(running, return_when=FIRST_COMPLETED)
+        for future in done:
+            result = future.result()
+            running |= {pool.submit(compute, tile) for tile in islice(waiting, 1)}
+            yield result
+
+
+def _warnings(counts: Counter[str], config: Config) -> list[str]:
+    return [
+        f"{counts[remark]:,} cells {text.format(fallback=config.correction.fallback)}."
+        for remark, text in _REMARKS.items()
+        if counts[remark]
+    ]

@@ -1,0 +1,148 @@
+"""A build from start to end: lock the folder, make what has changed, check it, and publish it."""
+
+import os
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from fiona.errors import FionaError
+from rasterio._err import CPLE_BaseError
+from rasterio.errors import RasterioError
+
+from resmap.building import exports, versions
+from resmap.building.changes import Changes, compare
+from resmap.building.provenance import survey_inputs
+from resmap.building.record import Record, log
+from resmap.building.request import Request
+from resmap.errors import InputError, OutputError
+from resmap.mapping.area import Area
+from resmap.mapping.config import load_config
+from resmap.mapping.folder import WindMap
+from resmap.mapping.manifest import Manifest
+from resmap.mapping.publishing import PublishSection
+
+
+def build(
+    config: str | os.PathLike[str],
+    out: str | os.PathLike[str],
+    *,
+    data: str | os.PathLike[str] | None = None,
+    area: Area | None = None,
+    tile_size: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    force: bool = False,
+    accept_change: bool = False,
+    progress: bool = False,
+) -> Path:
+    """Build the map that a configuration file describes, and return its folder.
+
+    Parameters
+    ----------
+    out
+        The map folder. A map that is there is replaced once the new one is whole, and lends it its unchanged tiles.
+    data
+        Where the configuration's relative paths start, if not at its own folder.
+    area
+        Build only this part of the configured area.
+    tile_size
+        The side of a tile, in cells. It does not change the result.
+    workers
+        Threads to use; by default one per core.
+    scheduler
+        The address of a Dask scheduler whose workers are to compute the tiles.
+    force
+        Reuse nothing.
+    accept_change
+        Publish even if the map has changed more than the configuration allows.
+    progress
+        Show a progress bar on standard error.
+    """
+    how = {"tile_size": tile_size, "workers": workers, "scheduler": scheduler, "progress": progress}
+    run_build(Request.checked(config, out, data=data, area=area, force=force, accept_change=accept_change, **how))
+    return Path(out)
+
+
+def run_build(request: Request) -> Record:
+    record, out = Record(request.progress), request.out
+    with versions.locked(out):
+        record.save(out)
+        try:
+            try:
+                _bring_up_to_date(request, record)
+            except (OSError, RasterioError, CPLE_BaseError, FionaError) as error:
+                raise OutputError(
+                    f"{out}: the map could not be written ({error}). Check the free space, and try again."
+                ) from error
+        except BaseException as error:
+            record.status = "refused" if record.status == "refused" else "failed"
+            record.error = str(error) or type(error).__name__
+            raise
+        finally:
+            record.lap("publishing")
+            record.save(out)
+    return record
+
+
+def _bring_up_to_date(request: Request, record: Record) -> None:
+    out, config = request.out, load_config(request.config, request.data)
+    inputs, last = survey_inputs(config, request.area), versions.published(out)
+    is_current = last and inputs.recipe and last.recipe == inputs.recipe and not request.force
+    if last and is_current and versions.is_whole(out, last):
+        record.lap("checking")
+        record.manifest, record.status = last, "unchanged"
+        log.info("The inputs and settings are those of the last map.")
+        if not exports.are_current(out, last.folder, config.export):
+            _install(exports.draft(out / last.folder, config.export, request.config), record)
+        return
+    record.lap("checking")
+    # The model's imports take longer than all of the above.
+    from resmap.building.assembly import assemble
+
+    with versions.new_version(out) as version:
+        manifest = assemble(request, config, inputs, version, record)
+        earlier = [last.folder, *last.earlier][: config.publish.keep] if last else []
+        versions.seal(version, manifest := replace(manifest, earlier=earlier))
+        record.lap("writing")
+        if last:
+            record.changes = _changes(out, version, config.publish.tolerance)
+            record.lap("comparing")
+            _require_within_limit(request, record, config.publish, last)
+        drafts = exports.draft(version, config.export, request.config)
+        record.lap("exporting")
+        versions.publish(version)
+    record.manifest, record.status = manifest, "published"
+    log.info("Published %s.", version)
+    _install(drafts, record)
+
+
+def _changes(out: Path, version: Path, tolerance: float) -> Changes | None:
+    """None if the last map is damaged, which must not keep a good one out."""
+    with WindMap(version) as new, suppress(InputError), WindMap(out) as old:
+        return compare(old, new, tolerance)
+    return None
+
+
+def _require_within_limit(request: Request, record: Record, limits: PublishSection, last: Manifest) -> None:
+    changes = record.changes
+    if changes is None or limits.max_changed is None or request.accept_change:
+        return
+    share = 100 * (changes.beyond_tolerance + changes.added + changes.removed) / last.cells
+    if share > limits.max_changed or not changes.comparable:
+        record.status = "refused"
+        excess = (
+            f"{share:.3g} % of the cells changed by over {limits.tolerance:g} %, "
+            f"and max_changed is {limits.max_changed:g}. "
+        )
+        raise InputError(
+            f"{request.out}: the new map is not published. {excess * changes.comparable}{changes.describe()} "
+            "Check the inputs; if the change is right, build again with --accept-change."
+        )
+
+
+def _install(drafts: exports.Drafts, record: Record) -> None:
+    drafts.install()
+    record.exported = len(drafts.names)
+    record.lap("exporting")
+    if drafts.names:
+        log.info("Exported %d files.", len(drafts.names))

@@ -1,0 +1,102 @@
+"""How a new map differs from the last: in how many cells, where, and by how much."""
+
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from functools import reduce
+
+import numpy as np
+
+from resmap.arrays import BoolArray, Bounds, FloatArray
+from resmap.mapping.divisions import DIVISION_KINDS
+from resmap.mapping.folder import WindMap
+from resmap.terrain.grid import Grid, describe_bounds
+
+# Less than this, in percent, is rounding.
+_NOISE = 0.01
+_STRIP_CELLS = 1_200_000
+
+
+@dataclass
+class Changes:
+    """Of the power density, at the height where a cell changed most. docs/nightly.md describes each figure."""
+
+    comparable: bool = True
+    changed: int = 0
+    beyond_tolerance: int = 0
+    added: int = 0
+    removed: int = 0
+    least_percent: float = 0.0
+    most_percent: float = 0.0
+    mean_percent: float = 0.0
+    bounds: Bounds | None = None
+    by_division: dict[str, int] = field(default_factory=dict)
+
+    def describe(self) -> str:
+        if not self.comparable:
+            return "The last map had another CRS, cell size or heights, and cannot be compared."
+        if self.bounds is None:
+            return "No cell's power density has changed since the last map."
+        parts = [
+            f"{count:,} cells were {what}"
+            for what, count in (("added", self.added), ("removed", self.removed))
+            if count
+        ]
+        if self.changed:
+            span = f"{self.least_percent:+.2f} to {self.most_percent:+.2f} % ({self.mean_percent:+.2f} % on average)"
+            parts.insert(0, f"the power density of {self.changed:,} cells changed by {span}")
+        most = f", most in {', '.join(list(self.by_division)[:3])}" if self.by_division else ""
+        return f"Since the last map, {' and '.join(parts)}: within {describe_bounds(self.bounds)}{most}."
+
+
+def compare(old: WindMap, new: WindMap, tolerance: float) -> Changes:
+    """`tolerance` is in percent."""
+    heights = sorted(set(old.heights) & set(new.heights))
+    if not heights or old.crs != new.crs or old.grid.step != new.grid.step:
+        return Changes(comparable=False)
+    changes, by_division, boxes, spans = Changes(), Counter[str](), [], []
+    divisions = next((new.divisions[kind] for kind in DIVISION_KINDS if kind in new.divisions), [])
+    for strip in old.grid.union(new.grid).strips(_STRIP_CELLS):
+        percent, added, removed = _differences(old, new, heights, strip)
+        is_changed = np.abs(percent) > _NOISE
+        changes.changed += int(is_changed.sum())
+        changes.beyond_tolerance += int((np.abs(percent) > max(tolerance, _NOISE)).sum())
+        changes.added += int(added.sum())
+        changes.removed += int(removed.sum())
+        if len(own := percent[is_changed]):
+            spans.append((own.min(), own.max(), own.sum(dtype=float)))
+        if (touched := is_changed | added | removed).any():
+            box = strip.around(touched)
+            boxes.append(box)
+            for division in divisions:
+                if part := Grid.covering(division.geometry.bounds, box.step).overlap(box):
+                    inside = part.inside(np.array([division.geometry]))
+                    by_division[division.name] += int((inside & touched[strip.slices(part)]).sum())
+    if spans:
+        least, most, sums = zip(*spans, strict=True)
+        figures = (round(float(value), 3) for value in (min(least), max(most), sum(sums) / changes.changed))
+        changes.least_percent, changes.most_percent, changes.mean_percent = figures
+    if boxes:
+        changes.bounds = reduce(Grid.union, boxes).bounds
+    changes.by_division = dict((+by_division).most_common())
+    return changes
+
+
+def _differences(
+    old: WindMap, new: WindMap, heights: list[float], strip: Grid
+) -> tuple[FloatArray, BoolArray, BoolArray]:
+    """Each cell's largest change in percent, and the cells that got and that lost their values."""
+    largest = np.zeros(strip.shape, np.float32)
+    with ThreadPoolExecutor(2) as pool:
+        pairs = list(pool.map(lambda height: (_power(old, height, strip), _power(new, height, strip)), heights))
+    for before, after in pairs:
+        percent = 100 * (after / before - 1)
+        np.copyto(largest, percent, where=np.abs(percent) > np.abs(largest))
+    return largest, np.isnan(before) & ~np.isnan(after), np.isnan(after) & ~np.isnan(before)
+
+
+def _power(wind_map: WindMap, height: float, strip: Grid) -> FloatArray:
+    values = np.full(strip.shape, np.nan, np.float32)
+    if part := wind_map.grid.overlap(strip):
+        values[strip.slices(part)] = wind_map.read_part(wind_map.layer("power_density", height), part)
+    return values

@@ -1,0 +1,109 @@
+"""Filling the cache of tiles on a Dask cluster. The tiles travel through shared storage, not through Dask."""
+
+import threading
+import uuid
+from collections import defaultdict
+from collections.abc import Sequence
+from concurrent.futures import CancelledError
+from dataclasses import dataclass
+from pathlib import Path
+
+from resmap.arrays import Bounds
+from resmap.building.job import TileJob
+from resmap.building.provenance import Stamps, require_unchanged, software, stamp
+from resmap.building.record import Record, log
+from resmap.building.request import Request
+from resmap.errors import InputError, ResmapError
+from resmap.mapping.config import Config, load_config
+from resmap.mapping.model import WindModel
+from resmap.mapping.tiles import Tile
+
+# Neighbouring tiles share their terrain, so a task is a square of this many along each side.
+_TASK_SIDE = 4
+_CONNECT_SECONDS = 10
+
+_Keyed = tuple[Tile, bytes]
+
+
+@dataclass(frozen=True)
+class _Order:
+    """What a worker needs to set up the model. `token` is a file in the cache that exists while the build wants it."""
+
+    config: Path
+    data: Path | None
+    bounds: Bounds
+    stamps: Stamps
+    software: bytes
+    job: TileJob
+    token: Path
+
+
+def fill_cache(
+    request: Request, job: TileJob, bounds: Bounds, stamps: Stamps, tiles: Sequence[_Keyed], record: Record
+) -> None:
+    try:
+        from distributed import Client, KilledWorker, as_completed
+    except ImportError as error:
+        raise InputError('--scheduler needs Dask. Install resmap with the extra: pip install ".[dask]"') from error
+    try:
+        client = Client(request.scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"{request.scheduler}: no Dask scheduler answers there. "
+            "Start 'dask scheduler', and give the address that it prints."
+        ) from error
+    token = job.cache.folder / f"{uuid.uuid4().hex}.token"
+    data = request.data and request.data.absolute()
+    order = _Order(
+        request.config.absolute(), data, bounds, {**stamps, **stamp([request.config])}, software(), job, token
+    )
+    try:
+        with client, record.progress(sum(int(tile.chosen.sum()) for tile, _ in tiles)) as advance:
+            token.touch()
+            if not client.nthreads():
+                log.warning("The scheduler has no workers yet. Waiting for them.")
+            futures = [client.submit(_work, order, task, key=f"tiles-{uuid.uuid4().hex}") for task in _tasks(tiles)]
+            for future in as_completed(futures, loop=client.loop):
+                advance(future.result())
+    except (KilledWorker, CancelledError) as error:
+        raise ResmapError(
+            f"{request.scheduler}: the cluster gave up ({type(error).__name__}). Check that the scheduler runs "
+            "and the workers have memory enough, and build again. Finished tiles are kept."
+        ) from error
+    finally:
+        token.unlink(missing_ok=True)
+
+
+def _tasks(tiles: Sequence[_Keyed]) -> list[list[_Keyed]]:
+    side = _TASK_SIDE * max((max(tile.grid.shape) for tile, _ in tiles), default=1)
+    squares = defaultdict(list)
+    for tile, key in tiles:
+        squares[tile.grid.first_row // side, tile.grid.first_column // side].append((tile, key))
+    return list(squares.values())
+
+
+_models: dict[Path, tuple[WindModel, Config]] = {}
+_models_lock = threading.Lock()
+
+
+def _work(order: _Order, tiles: Sequence[_Keyed]) -> int:
+    """Runs on a worker, and returns the number of cells."""
+    if order.software != software():
+        raise InputError("A worker has other versions of resmap or its libraries. Install the same on all machines.")
+    for path in (order.token, *(file for file, known in order.stamps.items() if known)):
+        if not path.exists():
+            raise InputError(
+                f"{path.parent}: a worker does not see the same files there. "
+                "Keep the configuration, the inputs and the map on storage that has the same path on all machines."
+            )
+    with _models_lock:
+        if order.token not in _models:
+            _models.clear()
+            config = load_config(order.config, order.data)
+            model = WindModel(config, order.bounds)
+            require_unchanged(order.stamps)
+            _models[order.token] = model, config
+        model, config = _models[order.token]
+    for tile, key in tiles:
+        order.job.rows(model, config, tile, key)
+    return sum(int(tile.chosen.sum()) for tile, _ in tiles)

@@ -1,0 +1,130 @@
+"""What a map is made from: the input files, the software, and whom to credit."""
+
+import hashlib
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import astuple, dataclass
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import rasterio
+from rasterio.errors import RasterioError
+
+from resmap.digests import digest_of
+from resmap.errors import InputError
+from resmap.mapping.area import Area
+from resmap.mapping.config import Config
+from resmap.version import __version__
+
+# Files beside a vector layer that GDAL reads with it. For rasters it can be asked.
+_COMPANIONS = {
+    ".shp": (".shx", ".dbf", ".prj", ".cpg"),
+    ".tab": (".dat", ".map", ".id"),
+    ".mif": (".mid",),
+    ".gml": (".xsd", ".gfs"),
+    ".csv": (".csvt", ".prj"),
+    ".gpkg": (".gpkg-wal",),
+    ".sqlite": (".sqlite-wal",),
+}
+# Their pixels are elsewhere, so the file does not show whether they have changed.
+_POINTING_DRIVERS = {"WMS", "WMTS", "WCS", "GTI", "STACIT", "STACTA"}
+_LIBRARIES = ("numba", "numpy", "pyogrio", "pyproj", "rasterio", "scipy", "shapely")
+
+#: The size and time of files, by absolute path. It tells only whether they are touched during a build.
+Stamps = Mapping[Path, tuple[int, int] | None]
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """The files of a build, as they were before it read them.
+
+    Attributes
+    ----------
+    recipe
+        The same for two builds only if all their bytes, settings and software are. None if that cannot be known.
+    """
+
+    fingerprints: list[dict[str, Any]]
+    recipe: str | None
+    stamps: Stamps
+    raster_stamps: Stamps
+
+
+def survey_inputs(config: Config, area: Area) -> Inputs:
+    named = [getattr(section, key, None) for section in config.inputs() for key in ("path", "table", "file")]
+    paths = [path for path in named if isinstance(path, Path)] + area.files
+    rasters: dict[Path, bool] = {}
+    for path in filter(
+        None, [*(layer.path for layer in (*config.elevation, *config.landcover)), config.correction.file]
+    ):
+        _add_raster_files(path, rasters)
+    files = [
+        file
+        for file in dict.fromkeys([*(file for path in paths for file in _family(path)), *rasters])
+        if file.is_file()
+    ]
+    stamps, raster_stamps = stamp(files), stamp(rasters)
+    fingerprints = [_fingerprint(file) for file in files]
+    recipe = digest_of(software(), config.model_dump_json(exclude_unset=True), astuple(area), fingerprints).hex()
+    return Inputs(fingerprints, recipe if all(rasters.values()) else None, stamps, raster_stamps)
+
+
+def credits(config: Config, of_climates: list[str]) -> list[str]:
+    return list(dict.fromkeys(filter(None, [*of_climates, *(section.credit for section in config.inputs())])))
+
+
+@cache
+def software() -> bytes:
+    """A digest of resmap's own files and its libraries' versions, so that no one has to remember to raise a number."""
+    package = Path(__file__).parent.parent
+    files = [file for file in package.rglob("*") if file.is_file() and "__pycache__" not in file.parts]
+    contents = sorted(digest_of(file.read_bytes().replace(b"\r\n", b"\n")) for file in files)
+    return digest_of(__version__, [metadata.version(name) for name in _LIBRARIES], *contents)
+
+
+def stamp(files: Iterable[Path]) -> Stamps:
+    return {
+        file.absolute(): ((own := file.stat()).st_size, own.st_mtime_ns) if file.is_file() else None for file in files
+    }
+
+
+def require_unchanged(stamps: Stamps) -> None:
+    for file, now in stamp(stamps).items():
+        if now != stamps[file]:
+            raise InputError(f"{file}: was changed or removed during the build. Build again when it is finished.")
+
+
+def _family(path: Path) -> list[Path]:
+    if path.is_dir():
+        return sorted(path.rglob("*"))
+    suffixes = _COMPANIONS.get(path.suffix.lower(), ())
+    spellings = ([path.with_suffix(suffix), path.with_suffix(suffix.upper())] for suffix in suffixes)
+    return [path, *(lower if lower.exists() else upper for lower, upper in spellings)]
+
+
+def _add_raster_files(path: Path, found: dict[Path, bool]) -> None:
+    """Add the files of a raster, and of those that it is put together from, with whether each shows its own content."""
+    try:
+        with warnings.catch_warnings(action="ignore"), rasterio.open(path) as dataset:
+            driver, files = dataset.driver, list(map(Path, dataset.files))
+    except RasterioError:
+        return
+    for file in files:
+        if file not in found:
+            found[file] = file.is_file() and driver not in _POINTING_DRIVERS
+            if driver == "VRT" and found[file] and file != path:
+                _add_raster_files(file, found)
+
+
+def _fingerprint(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as stream:
+            return {
+                "sha256": hashlib.file_digest(stream, "sha256").hexdigest(),
+                "path": path.as_posix(),
+                "bytes": stream.tell(),
+            }
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check its permissions.") from error

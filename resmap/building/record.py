@@ -1,0 +1,94 @@
+"""What a build tells about itself: progress, log lines, and a summary for programs."""
+
+import json
+import logging
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from resmap.building.changes import Changes
+from resmap.building.versions import SUMMARY_FILE, write_whole
+from resmap.mapping.manifest import Manifest
+
+log = logging.getLogger("resmap")
+
+_SECONDS_BETWEEN_LINES = 10.0
+
+
+class Record:
+    """docs/nightly.md describes the summary."""
+
+    def __init__(self, show_bar: bool) -> None:
+        self.status = "running"
+        self.error: str | None = None
+        self.manifest: Manifest | None = None
+        self.changes: Changes | None = None
+        self.exported = 0
+        self._show_bar = show_bar
+        self._tiles = {"computed": 0, "reused": 0}
+        self._stages: dict[str, float] = {}
+        self._started = datetime.now(UTC).isoformat(timespec="seconds")
+        self._last_lap = time.perf_counter()
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.manifest.warnings if self.manifest else []
+
+    def lap(self, stage: str) -> None:
+        """Put the time since the last lap down to this stage."""
+        now = time.perf_counter()
+        self._stages[stage] = round(self._stages.get(stage, 0) + now - self._last_lap, 3)
+        self._last_lap = now
+
+    def count_tiles(self, total: int, computed: int) -> None:
+        self._tiles = {"computed": computed, "reused": total - computed}
+        log.info("Computed %d tiles and reused %d.", computed, total - computed)
+
+    @contextmanager
+    def progress(self, cells: int) -> Iterator[Callable[[int], None]]:
+        """Gives a function to call with each number of cells done."""
+        from tqdm import tqdm
+
+        done, last_line = 0, time.monotonic()
+
+        def advance(more: int) -> None:
+            nonlocal done, last_line
+            done += more
+            bar.update(more)
+            if time.monotonic() - last_line > _SECONDS_BETWEEN_LINES:
+                log.info("%s of %s cells.", f"{done:,}", f"{cells:,}")
+                last_line = time.monotonic()
+
+        with tqdm(total=cells, unit=" cells", unit_scale=True, disable=not self._show_bar, leave=False) as bar:
+            yield advance
+
+    def describe(self, out: Path) -> str:
+        assert self.manifest is not None
+        if self.status == "unchanged":
+            return f"Nothing has changed since {self.manifest.built}: {out}"
+        built = f"Built {self.manifest.cells:,} cells in {sum(self._stages.values()):.1f} s: {out}"
+        return f"{built}\n{self.changes.describe()}" if self.changes else built
+
+    def to_json(self) -> str:
+        summary: dict[str, Any] = {
+            "status": self.status,
+            "error": self.error,
+            "started": self._started,
+            "seconds": round(sum(self._stages.values()), 3),
+            "stages": self._stages,
+            "folder": self.manifest and self.manifest.folder,
+            "cells": self.manifest and self.manifest.cells,
+            "tiles": self._tiles,
+            "changes": self.changes and vars(self.changes),
+            "exported": self.exported,
+            "warnings": self.warnings,
+        }
+        return json.dumps(summary, indent=2)
+
+    def save(self, out: Path) -> None:
+        # On a full disk the error that matters is the build's own.
+        with suppress(OSError):
+            write_whole(out / SUMMARY_FILE, self.to_json() + "\n")

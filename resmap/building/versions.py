@@ -1,0 +1,157 @@
+"""Keeping a map folder so that readers see the old map or the new one, and never a mixture.
+
+Each build fills a subfolder of its own. Replacing the manifest, which names that subfolder,
+is the one step that publishes it; that is atomic on Windows too, and needs no links.
+"""
+
+import os
+import re
+import shutil
+import time
+import uuid
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from resmap.errors import InputError
+from resmap.mapping.manifest import MANIFEST_NAME, Manifest, NotAMapError, read_manifest
+
+CACHE_FOLDER, EXPORTS_FOLDER, SUMMARY_FILE = ".cache", "exports", "last-run.json"
+
+_LOCK_NAME = ".lock"
+_VERSION_NAME = re.compile(r"layers-\d{8}T\d{6}-[0-9a-f]{4}")
+_SCRATCH_NAME = re.compile(r"\.resmap-[0-9a-f]{8}")
+_REPLACE_ATTEMPTS = 20
+
+
+def published(out: Path) -> Manifest | None:
+    try:
+        return read_manifest(out)
+    except NotAMapError:
+        return None
+
+
+def is_whole(out: Path, manifest: Manifest) -> bool:
+    try:
+        return all(checksum(out / manifest.folder / name) == own for name, own in manifest.checksums.items())
+    except OSError:
+        return False
+
+
+def checksum(path: Path) -> str:
+    crc = 0
+    with path.open("rb") as file:
+        while chunk := file.read(2**20):
+            crc = zlib.crc32(chunk, crc)
+    return f"{crc:08x}"
+
+
+def scratch_in(folder: Path) -> Path:
+    """A name that the next build removes, if this one is killed."""
+    return folder / f".resmap-{uuid.uuid4().hex[:8]}"
+
+
+@contextmanager
+def locked(out: Path) -> Iterator[None]:
+    """Hold the folder for one build. The operating system frees the lock of a process that dies."""
+    _require_replaceable(out)
+    made = [folder for folder in (out, *out.parents) if not folder.exists()]
+    lock = FileLock(out / _LOCK_NAME, timeout=0)
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except Timeout as error:
+        raise InputError(f"{out}: another build is writing there. Wait for it, or choose another folder.") from error
+    except OSError as error:
+        raise InputError(f"{out}: cannot write there ({error.strerror}). Choose another folder.") from error
+    is_worthless = False
+    try:
+        _sweep(out)
+        yield
+    except InputError:
+        is_worthless = bool(made) and not published(out)
+        raise
+    finally:
+        _sweep(out)
+        if is_worthless:
+            shutil.rmtree(out / CACHE_FOLDER, ignore_errors=True)
+            (out / SUMMARY_FILE).unlink(missing_ok=True)
+        lock.release()
+        with suppress(OSError):
+            for folder in made * is_worthless:
+                (out / _LOCK_NAME).unlink(missing_ok=True)
+                folder.rmdir()
+
+
+@contextmanager
+def new_version(out: Path) -> Iterator[Path]:
+    """A subfolder to fill, `seal` and `publish`. If it is not published, it is removed."""
+    version = out / f"layers-{datetime.now(UTC):%Y%m%dT%H%M%S}-{uuid.uuid4().hex[:4]}"
+    version.mkdir()
+    try:
+        yield version
+    finally:
+        if not ((manifest := published(out)) and manifest.folder == version.name):
+            shutil.rmtree(version, ignore_errors=True)
+
+
+def seal(version: Path, manifest: Manifest) -> None:
+    """Make the subfolder a map by itself, and have it safe on the disk."""
+    for path in version.iterdir():
+        with path.open("rb+") as file:
+            os.fsync(file.fileno())
+    write_whole(version / MANIFEST_NAME, manifest.to_json())
+
+
+def publish(version: Path) -> None:
+    write_whole(version.parent / MANIFEST_NAME, (version / MANIFEST_NAME).read_text(encoding="utf-8"))
+
+
+def write_whole(path: Path, text: str) -> None:
+    draft = scratch_in(path.parent)
+    try:
+        with draft.open("w", encoding="utf-8") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        for _ in range(_REPLACE_ATTEMPTS):
+            # Windows refuses for the moment that a reader has the file open.
+            with suppress(PermissionError):
+                draft.replace(path)
+                return
+            time.sleep(0.05)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _require_replaceable(out: Path) -> None:
+    """Stop unless `out` is new, empty, a map, or what a killed build or a damaged map left."""
+    if not out.exists() or published(out):
+        return
+    names = {path.name for path in out.iterdir()} if out.is_dir() else {out.name}
+    versions = set(filter(_VERSION_NAME.fullmatch, names))
+    own = versions | set(filter(_SCRATCH_NAME.fullmatch, names)) | {_LOCK_NAME}
+    own |= {CACHE_FOLDER, SUMMARY_FILE} if versions or _LOCK_NAME in names else set()
+    own |= {MANIFEST_NAME, EXPORTS_FOLDER} if versions else set()
+    if names - own:
+        raise InputError(f"{out}: already exists, and is not a map. Give --out a new or empty folder.")
+
+
+def _sweep(out: Path) -> None:
+    """Remove what killed builds left, and maps that are no longer kept."""
+    manifest = published(out)
+    for path in out.iterdir():
+        if _VERSION_NAME.fullmatch(path.name):
+            # If the manifest is damaged, a sealed subfolder may be the last good map.
+            is_spare = path.name not in (manifest.folder, *manifest.earlier) if manifest else not published(path)
+        else:
+            is_spare = bool(_SCRATCH_NAME.fullmatch(path.name))
+        if is_spare:
+            # On Windows a reader may hold it open; the next build tries again.
+            with suppress(OSError):
+                shutil.rmtree(path) if path.is_dir() else path.unlink()

@@ -1,0 +1,110 @@
+"""From tiles to the GeoTIFFs of a map."""
+
+import threading
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import rasterio
+import rasterio.shutil
+from pyproj import CRS
+
+from resmap.arrays import FloatArray
+from resmap.formats.geotiff import checked_file, describe_band
+from resmap.mapping.tiles import Tile, TileResult
+from resmap.quantities import Layer, sectors_name
+from resmap.terrain.grid import Grid
+from resmap.wind.rose import sector_directions
+
+# Files of more values than this are made one at a time, since each is held in memory.
+_MOST_VALUES_SIDE_BY_SIDE = 50_000_000
+_COG = {
+    "compress": "zstd",
+    "level": 1,
+    "predictor": "standard",
+    "blocksize": 256,
+    "sparse_ok": True,
+    "bigtiff": "if_safer",
+}
+
+
+class LayerWriter:
+    """Takes tiles in any order into one draft file, and then makes a cloud-optimised GeoTIFF of each layer.
+
+    Parameters
+    ----------
+    sectors
+        How many there are, if they are kept; else 0.
+    """
+
+    def __init__(self, folder: Path, grid: Grid, crs: CRS, layers: Sequence[Layer], sectors: int) -> None:
+        self._folder, self._grid, self._wkt, self._layers, self._sectors = folder, grid, crs.to_wkt(), layers, sectors
+        self._path = folder / "draft"
+        self._draft, self._reading = self._path.open("w+b"), threading.Lock()
+        self._starts: list[tuple[Tile, int]] = []
+
+    def close(self) -> None:
+        self._draft.close()
+
+    def write(self, result: TileResult) -> None:
+        self._starts.append((result.tile, self._draft.tell()))
+        for rows in (
+            *(result.values[layer] for layer in self._layers),
+            *([] if result.sectors is None else result.sectors),
+        ):
+            self._draft.write(rows.tobytes())
+
+    def finish(self, pool: Executor) -> dict[str, dict[str, Any]]:
+        """Write the files, and return the manifest's entry for each layer."""
+        self._draft.flush()
+        each = map if self._grid.rows * self._grid.columns > _MOST_VALUES_SIDE_BY_SIDE else pool.map
+        entries = list(each(self._write_layer, range(len(self._layers))))
+        heights = dict.fromkeys(layer.height for layer in self._layers if layer.height and self._sectors)
+        for number, height in enumerate(heights):
+            self._write_sectors(len(self._layers) + 3 * self._sectors * number, height)
+        self.close()
+        self._path.unlink()
+        return {layer.name: entry for layer, entry in zip(self._layers, entries, strict=True)}
+
+    def _write_layer(self, row: int) -> dict[str, Any]:
+        layer, plane = self._layers[row], self._plane(row)
+        with self._in_memory(1) as dataset:
+            dataset.write(plane, 1)
+            describe_band(dataset, 1, layer)
+            self._save(dataset, layer.name)
+        known = plane[~np.isnan(plane)]
+        figures = {"min": known.min(), "mean": known.mean(dtype=float), "max": known.max()}
+        rounded = {name: round(float(value), layer.quantity.decimals) for name, value in figures.items()}
+        return {"description": layer.description, "unit": layer.quantity.unit, **rounded}
+
+    def _write_sectors(self, first_row: int, height: float) -> None:
+        directions = sector_directions(self._sectors)
+        names = [f"{part} {direction:g}" for part in ("frequency", "A", "k") for direction in directions]
+        with self._in_memory(len(names)) as dataset:
+            for band in range(len(names)):
+                dataset.write(self._plane(first_row + band), band + 1)
+            dataset.descriptions = names
+            self._save(dataset, sectors_name(height))
+
+    def _plane(self, row: int) -> FloatArray:
+        plane = np.full(self._grid.shape, np.nan, np.float32)
+        for tile, start in self._starts:
+            size = plane.itemsize * int(np.count_nonzero(tile.chosen))
+            with self._reading:
+                self._draft.seek(start + row * size)
+                data = self._draft.read(size)
+            plane[self._grid.slices(tile.grid)][tile.chosen] = np.frombuffer(data, np.float32)
+        return plane
+
+    def _in_memory(self, bands: int) -> rasterio.io.DatasetWriter:
+        grid = self._grid
+        return rasterio.open(
+            "layer", "w+", "MEM", grid.columns, grid.rows, bands, self._wkt, grid.transform, "float32", np.nan
+        )
+
+    def _save(self, dataset: rasterio.io.DatasetWriter, name: str) -> None:
+        # By default GDAL compresses the overviews twice, which takes half the time.
+        with checked_file(self._folder / f"{name}.tif") as target, rasterio.Env(COG_TMP_COMPRESSION="NONE"):
+            rasterio.shutil.copy(dataset, target, driver="COG", overview_resampling="nearest", **_COG)

@@ -1,0 +1,80 @@
+"""Cubic interpolation of a raster onto a grid in another CRS, several times as fast as GDAL's warper."""
+
+import math
+
+import numpy as np
+
+from resmap.arrays import FloatArray
+from resmap.jit import inlined, kernel
+
+#: Places are projected exactly this far apart, in m, and linearly in between. That misplaces them by centimetres.
+LATTICE = 800.0
+
+
+@kernel
+def cubic_on_lattice(
+    values: FloatArray, columns: FloatArray, rows: FloatArray, down: FloatArray, across: FloatArray, out: FloatArray
+) -> None:
+    """Follows GDAL's rules: NaN where the pixel under a place is, and linear beside gaps and edges.
+
+    Parameters
+    ----------
+    columns, rows
+        Where each point of the lattice lies in `values`, from the corner of its first pixel.
+    down, across
+        Where each row and each column of `out` lies in the lattice.
+    """
+    height, width = values.shape
+    for i in range(len(down)):
+        top = int(down[i])
+        x_line = columns[top] + (down[i] - top) * (columns[top + 1] - columns[top])
+        y_line = rows[top] + (down[i] - top) * (rows[top + 1] - rows[top])
+        for j in range(len(across)):
+            left = int(across[j])
+            x = x_line[left] + (across[j] - left) * (x_line[left + 1] - x_line[left])
+            y = y_line[left] + (across[j] - left) * (y_line[left + 1] - y_line[left])
+            value = np.nan
+            if 0 <= x < width and 0 <= y < height and not np.isnan(values[int(y), int(x)]):
+                row, column = math.floor(y - 0.5), math.floor(x - 0.5)
+                south, east = y - 0.5 - row, x - 0.5 - column
+                if 1 <= row < height - 2 and 1 <= column < width - 2:
+                    value = _cubic(values, row, column, south, east)
+                if np.isnan(value):
+                    value = _linear(values, row, column, south, east)
+            out[i, j] = value
+
+
+@inlined
+def _weights(t: float) -> tuple[float, float, float, float]:
+    return (
+        0.5 * t * (t * (2 - t) - 1),
+        1 + 0.5 * t * t * (3 * t - 5),
+        0.5 * t * (1 + t * (4 - 3 * t)),
+        0.5 * t * t * (t - 1),
+    )
+
+
+@inlined
+def _cubic(values: FloatArray, row: int, column: int, south: float, east: float) -> float:
+    (a, b, c, d), downwards, total = _weights(east), _weights(south), 0.0
+    for line in range(4):
+        at = row + line - 1
+        along = (
+            a * values[at, column - 1]
+            + b * values[at, column]
+            + c * values[at, column + 1]
+            + d * values[at, column + 2]
+        )
+        total += downwards[line] * along
+    return total
+
+
+@inlined
+def _linear(values: FloatArray, row: int, column: int, south: float, east: float) -> float:
+    total = weights = 0.0
+    for i in range(max(row, 0), min(row + 2, values.shape[0])):
+        for j in range(max(column, 0), min(column + 2, values.shape[1])):
+            if not np.isnan(values[i, j]):
+                weight = (1 - abs(i - row - south)) * (1 - abs(j - column - east))
+                total, weights = total + weight * values[i, j], weights + weight
+    return total / weights

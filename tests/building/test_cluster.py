@@ -1,0 +1,82 @@
+"""A real Dask scheduler and two workers, as processes on loopback."""
+
+import json
+import socket
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+import resmap
+from resmap.building import cluster, job
+from tests.helpers import refused
+
+distributed = pytest.importorskip("distributed")
+
+
+@pytest.fixture(scope="module")
+def dask(tmp_path_factory):
+    """The scheduler's address and the workers' processes."""
+    folder = tmp_path_factory.mktemp("dask")
+    common = [
+        "--host",
+        "127.0.0.1",
+        "--no-dashboard",
+        "--dashboard-address",
+        "127.0.0.1:0",
+        "--scheduler-file",
+        "s.json",
+    ]
+    worker = ["worker", "--nthreads", "1", "--no-nanny", "--local-directory", "."]
+    processes = [
+        subprocess.Popen([sys.executable, "-m", "dask", *role, *common], cwd=folder, stderr=subprocess.DEVNULL)
+        for role in (["scheduler", "--port", "0"], worker, worker)
+    ]
+    try:
+        with distributed.Client(scheduler_file=folder / "s.json", timeout=60, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=60)
+        yield json.loads((folder / "s.json").read_text())["address"], processes[1:]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_the_workers_make_the_same_map_and_only_what_has_changed(strip, dask, monkeypatch):
+    with monkeypatch.context() as patched:
+        patched.delattr(job, "compute_tile")
+        assert strip.summary("--scheduler", dask[0])["tiles"] == {"computed": 8, "reused": 0}
+        strip.dem(bump=30)
+        assert strip.summary("--scheduler", dask[0])["tiles"]["computed"] <= 3
+        assert strip.summary("--scheduler", dask[0], name="Another")["tiles"]["computed"] == 0
+    strip.assert_equals_a_full_build()
+
+
+def test_bad_input_and_other_software_on_a_worker_give_one_message(strip, dask, monkeypatch):
+    strip.classes(town=7)
+    assert "classes.tif" in refused("build", strip.config(**strip.keys), "--out", strip.out, "--scheduler", dask[0])
+    monkeypatch.setattr(cluster, "software", lambda: b"later")
+    assert "other versions of resmap" in strip.run("--scheduler", dask[0]).stderr
+
+
+def test_no_scheduler(strip, monkeypatch):
+    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.5)
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        result = strip.run("--scheduler", f"tcp://127.0.0.1:{silent.getsockname()[1]}")
+    assert result.exit_code == 2
+    assert "no Dask scheduler answers there" in result.stderr
+
+
+def test_a_worker_killed_on_the_way(strip, dask, monkeypatch):
+    with monkeypatch.context() as patched, ThreadPoolExecutor() as pool:
+        patched.delattr(job, "compute_tile")
+        building = pool.submit(resmap.build, strip.config(**strip.keys), strip.out, scheduler=dask[0], tile_size=8)
+        while not (done := list(strip.out.glob(".cache/*.tile"))) and not building.done():
+            time.sleep(0.005)
+        dask[1][0].kill()
+        building.result()
+    assert len(done) < len(list(strip.out.glob(".cache/*.tile"))) / 2
+    strip.assert_equals_a_full_build()
