@@ -1,6 +1,7 @@
 """The compiled kernels beside their plain NumPy twins, on one batch of synthetic sites."""
 
 import timeit
+from concurrent.futures import ThreadPoolExecutor
 
 
 def report() -> None:
@@ -8,7 +9,7 @@ def report() -> None:
     import numpy as np
 
     from resmap.mapping.climates import built_in_climate
-    from resmap.wind import hills, local_wind, roughness_change, ruggedness, upwind
+    from resmap.wind import flow, hills, local_wind, roughness_change, ruggedness, upwind
     from tests import helpers, twins
 
     sites = helpers.sites(*(axis.ravel() for axis in np.meshgrid(*[np.arange(-32, 32) * 40.0] * 2)))
@@ -40,3 +41,14 @@ def report() -> None:
     seconds["together"] = tuple(np.sum(list(seconds.values()), axis=0))
     for name, (ours, twin) in seconds.items():
         print(f"{name:<24}{1000 * ours:7.1f} ms {twin / ours:6.1f} x as fast as NumPy")
+
+    def model(_):
+        return flow.flow_at(flow.Surroundings(cover, ground), sites, heights, 12).wind(climate).combined()
+
+    def on_threads(count):
+        with ThreadPoolExecutor(count) as pool:
+            list(pool.map(model, range(40)))
+
+    print(
+        f"The flow model on two threads is {best(on_threads, [1]) / best(on_threads, [2]):.2f} times as fast as on one"
+    )

@@ -103,6 +103,7 @@ def assemble(request: Request, config: Config, inputs: Inputs, version: Path, re
             advance(int(result.tile.chosen.sum()))
         if counts["unreached"] > _MOST_UNREACHED * cells:
             raise model.landscape.not_covered(counts["unreached"] / cells)
+        model.landscape.forget_blocks()
         record.lap("tiles")
         record.count_tiles(len(tiles), len(computed))
         boundaries = pool.submit(write_divisions, version / DIVISIONS_FILE, divisions, crs)

@@ -14,6 +14,7 @@ from resmap.arrays import BoolArray, Bounds, FloatArray
 from resmap.constants import MAX_DISPLACEMENT, MAX_ROUGHNESS, WATER_ROUGHNESS
 from resmap.digests import digest_of
 from resmap.errors import InputError, listing
+from resmap.memory import release_freed_memory
 from resmap.terrain.classes import ClassTable, load_table, plain_code
 from resmap.terrain.contents import RasterContents
 from resmap.terrain.crs import move_geometries
@@ -94,8 +95,10 @@ class Landcover:
         self.notes += repair_notes(source, sum(part.repaired for part in parts))
         polygons = [part.polygons for part in parts]
         parts.clear()
+        release_freed_memory()
         # Where polygons overlap the rougher wins, whatever their order in the file.
         self._areas.append(Polygons.joined(polygons))
+        release_freed_memory()
 
     def _add_wasp_map(self, source: LandcoverSource, layers: WaspLayers) -> None:
         if keys := sorted(source.model_fields_set - set(Source.model_fields)):
