@@ -6,10 +6,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from resmap.building.versions import EXPORTS_FOLDER, scratch_in, write_whole
+from resmap.building.versions import EXPORTS_FOLDER, write_whole
 from resmap.errors import InputError, OutputError
-from resmap.formats.staging import swap
+from resmap.formats.staging import scratch_in, swap
 from resmap.mapping.area import Area
+from resmap.mapping.divisions import DIVISION_KINDS
 from resmap.mapping.publishing import ExportSection
 
 # Says which files are resmap's, and which map they are from.
@@ -70,7 +71,7 @@ def _export(version: Path, folder: Path, section: ExportSection) -> None:
     from resmap.publish.export import export
 
     options = section.model_dump()
-    area = Area(**{kind: options.pop(kind) for kind in ("municipality", "county", "region")})
+    area = Area(**{kind: options.pop(kind) for kind in DIVISION_KINDS})
     export(version, folder / options.pop("file"), area=area, classes=Classes(breaks=options.pop("breaks")), **options)
 
 

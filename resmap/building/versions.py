@@ -18,13 +18,13 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from resmap.errors import InputError
+from resmap.formats.staging import SCRATCH_NAME, scratch_in
 from resmap.mapping.manifest import MANIFEST_NAME, Manifest, NotAMapError, read_manifest
 
 CACHE_FOLDER, EXPORTS_FOLDER, SUMMARY_FILE = ".cache", "exports", "last-run.json"
 
 _LOCK_NAME = ".lock"
 _VERSION_NAME = re.compile(r"layers-\d{8}T\d{6}-[0-9a-f]{4}")
-_SCRATCH_NAME = re.compile(r"\.resmap-[0-9a-f]{8}")
 _REPLACE_ATTEMPTS = 20
 
 
@@ -48,11 +48,6 @@ def checksum(path: Path) -> str:
         while chunk := file.read(2**20):
             crc = zlib.crc32(chunk, crc)
     return f"{crc:08x}"
-
-
-def scratch_in(folder: Path) -> Path:
-    """A name that the next build removes, if this one is killed."""
-    return folder / f".resmap-{uuid.uuid4().hex[:8]}"
 
 
 @contextmanager
@@ -135,7 +130,7 @@ def _require_replaceable(out: Path) -> None:
         return
     names = {path.name for path in out.iterdir()} if out.is_dir() else {out.name}
     versions = set(filter(_VERSION_NAME.fullmatch, names))
-    own = versions | set(filter(_SCRATCH_NAME.fullmatch, names)) | {_LOCK_NAME}
+    own = versions | set(filter(SCRATCH_NAME.fullmatch, names)) | {_LOCK_NAME}
     own |= {CACHE_FOLDER, SUMMARY_FILE} if versions or _LOCK_NAME in names else set()
     own |= {MANIFEST_NAME, EXPORTS_FOLDER} if versions else set()
     if names - own:
@@ -150,7 +145,7 @@ def _sweep(out: Path) -> None:
             # If the manifest is damaged, a sealed subfolder may be the last good map.
             is_spare = path.name not in (manifest.folder, *manifest.earlier) if manifest else not published(path)
         else:
-            is_spare = bool(_SCRATCH_NAME.fullmatch(path.name))
+            is_spare = bool(SCRATCH_NAME.fullmatch(path.name))
         if is_spare:
             # On Windows a reader may hold it open; the next build tries again.
             with suppress(OSError):

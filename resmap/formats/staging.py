@@ -1,5 +1,6 @@
 """Outputs that appear whole or not at all."""
 
+import re
 import shutil
 import uuid
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -7,6 +8,13 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from resmap.errors import InputError, OutputError
+
+SCRATCH_NAME = re.compile(r"\.resmap-[0-9a-f]{8}")
+
+
+def scratch_in(folder: Path) -> Path:
+    """An unused name. Not from mkdtemp: on Windows its owner-only permissions would follow the files out."""
+    return folder / f".resmap-{uuid.uuid4().hex[:8]}"
 
 
 @contextmanager
@@ -18,8 +26,7 @@ def staged(targets: Sequence[Path], overwrite: bool, is_spare: Callable[[Path], 
     """
     folder = targets[0].parent
     require_free(targets, overwrite, is_spare=is_spare)
-    # Not mkdtemp: on Windows its owner-only permissions would follow the files out.
-    scratch = folder / f".resmap-{uuid.uuid4().hex[:8]}"
+    scratch = scratch_in(folder)
     try:
         scratch.mkdir(parents=True)
     except OSError as error:
