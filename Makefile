@@ -17,7 +17,7 @@ CREATE := uv venv --quiet --seed --allow-existing --python ">=3.11" .venv
 INSTALL := uv pip install --quiet --python .venv --editable
 endif
 
-.PHONY: demo test lint plugin
+.PHONY: demo test lint docs plugin
 
 demo: .venv/installed
 	$(BIN)/resmap demo
@@ -30,6 +30,11 @@ lint: .venv/installed-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# A broken link is a warning, and every warning fails the build.
+docs: .venv/installed-docs
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --fresh-env --doctree-dir dist/.doctrees docs dist/manual
+	@echo Open dist/manual/index.html
 
 plugin: .venv/installed-plugin
 	$(BIN)/python qgis_plugin/build.py dist/resmap-qgis.zip

@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -18,11 +19,22 @@ ROOT = Path(__file__).parent.parent
 
 @pytest.fixture(scope="session")
 def shared():
-    """Real data and reference results, which may not be redistributed and are read in place."""
+    """The data folder. Its real data and reference results may not be redistributed, and are read in place."""
     folder = Path(os.environ.get("RESMAP_TEST_DATA", ROOT.parent / "shared"))
     if not (folder / "denmark").is_dir():
-        pytest.skip(f"needs real data, which are not at {folder}; see docs/development.md")
+        pytest.skip(f"needs the data folder, which is not at {folder}; see docs/data.md")
     return folder
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not program:
+        pytest.skip("needs Chromium; see docs/development.md")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
 
 
 @pytest.fixture(autouse=True)

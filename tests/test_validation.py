@@ -1,48 +1,57 @@
-"""The limits of docs/validation.md."""
+"""The flow model against WAsP and measurements, as docs/validation.md shows it."""
 
-import numpy as np
 import pytest
 
-from validation import cases
+from tests.figures import assert_same_figures
+from validation.checks import all_checks, run_all
+from validation.flow_page import flow_page
+from validation.pages import DOCS
+
+HIGHER_LEVELS = ["40 m", "60 m", "80 m", "100 m", "116 m"]
+
+#: For each kind of case: how many there are, and those that miss the limit.
+CASES = {
+    "Canela, hill speed-up": (1, []),
+    "Canela, roughness speed-up": (1, []),
+    "Canela, turning": (1, []),
+    "Canela, ruggedness": (1, []),
+    "Canela, mast to atlas with WAsP's speed-ups": (25, []),
+    "Canela, mast to atlas with resmap's speed-ups": (25, [f"class {number}" for number in range(1, 26)]),
+    "Roughness circle": (10, ["z0 0.03 m within 500 m"]),
+    "Horns Rev": (80, []),
+    "Høvsøre": (
+        42,
+        [f"{level} from 10 m" for level in HIGHER_LEVELS]
+        + [f"10 m from {source}" for source in [*HIGHER_LEVELS, "Beldringe's atlas"]],
+    ),
+    "Askervein, top": (13, ["TU01A", "TU01B", "TU01C", "TU30A"]),
+    "Askervein, upwind": (13, ["TU05A", "TU05B", "TU05C", "TU30B"]),
+    "Askervein, lee": (
+        13,
+        ["TU01A", "TU01B", "TU01C", "TU01D", "TU03A", "TU03B", "TU05A", "TU05C", "TU07B", "TU25", "TU30B"],
+    ),
+}
 
 
 @pytest.fixture(scope="module")
-def reference(shared):
-    return shared / "reference"
+def results(shared):
+    return run_all(shared / "reference")
 
 
-def test_canela_against_linear_wasp(reference):
-    grid = cases.canela_grid(reference)
-    assert grid["hills"].ours.size == 12 * 11_607
-    assert grid["hills"].rms <= 0.02
-    assert grid["roughness"].rms <= 0.015
-    assert grid["turning"].rms <= 1
-    assert grid["ruggedness"].rms <= 1
+@pytest.mark.parametrize("name", CASES)
+def test_agreement_with_wasp_and_masts(results, name):
+    count, known_misses = CASES[name]
+    check = all_checks(results)[name]
+    assert len(check.errors) == count
+    assert check.misses == known_misses
+    if known_misses:
+        pytest.xfail(f"{len(known_misses)} of {count} cases miss the limit; docs/validation.md lists them")
 
 
-def test_roughness_circle(reference):
-    assert np.count_nonzero(cases.roughness_circle(reference)["error"].abs() <= 0.005) >= 9
+def test_every_case_is_tested(results):
+    assert list(all_checks(results)) == list(CASES)
+    assert results.canela["hills"].ours.size == 12 * 11_607
 
 
-def test_horns_rev(reference):
-    pairs = cases.horns_rev(reference)
-    assert len(pairs.ours) == 80
-    assert pairs.worst_percent <= 1
-
-
-def test_canela_histogram_to_atlas(reference):
-    assert cases.canela_atlas(reference)["given"].worst_percent <= 3
-
-
-def test_hovsore(reference):
-    percent = cases.hovsore(reference).percent
-    assert np.abs(percent[1:6, 1:]).max() <= 2
-    assert abs(percent[0, cases.HOVSORE_HEIGHTS.index(100)]) <= 5
-
-
-def test_askervein(reference):
-    runs = cases.askervein_runs(cases.askervein(reference))
-    assert len(runs) == 13
-    for _, run in runs.loc[["TU03A", "TU03B"]].iterrows():
-        assert run["ours"] == pytest.approx(run["measured"], abs=0.1)
-        assert run["upwind"] <= 0.08
+def test_pin_of_every_figure_on_the_page(results):
+    assert_same_figures(flow_page(results), (DOCS / "validation.md").read_text(encoding="utf-8"))

@@ -52,10 +52,6 @@ class Pairs:
     def percent(self) -> FloatArray:
         return 100 * (self.ours / self.theirs - 1)
 
-    @property
-    def worst_percent(self) -> float:
-        return float(np.abs(self.percent).max())
-
 
 def canela_grid(reference: Path) -> dict[str, Pairs]:
     """Linear WAsP at 70 m, as (sector, row, column)."""

@@ -1,6 +1,6 @@
 """Refit the Danish files that resmap ships, and remake docs/accuracy.md. It takes about a quarter of an hour.
 
-Usage: python -m validation.production FOLDER
+Usage: python -m validation.production DATA_FOLDER
 """
 
 import sys
@@ -26,7 +26,7 @@ from resmap.verification.report import deviation_map
 from resmap.verification.results import LARGE_TURBINE, Score, score
 from resmap.verification.verify import verify
 from validation import finished_map, generic_turbine
-from validation.pages import DOCS, HERE, table, write_page
+from validation.pages import DOCS, HERE, page_text, table, write_page
 
 CONFIG = HERE.parent / "configs/denmark.toml"
 OLD_YEARS = range(1998, 2008)
@@ -156,7 +156,7 @@ def main(folder: Path) -> None:
     errors = generic_turbine.errors(folder / "reference")
     counts = summary.not_predicted | summary.not_scored
     model = fit.net_model
-    write_page(
+    text = page_text(
         "accuracy.md",
         old=unseen["Old"],
         new=unseen["New"],
@@ -205,6 +205,8 @@ def main(folder: Path) -> None:
             ],
         ),
     )
+
+    write_page("accuracy.md", text)
 
 
 if __name__ == "__main__":

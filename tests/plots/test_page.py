@@ -1,7 +1,6 @@
 """The map to click on, in real Chromium with no network."""
 
 import io
-import shutil
 
 import numpy as np
 import pandas as pd
@@ -21,16 +20,6 @@ ENDINGS = {
     "annual_energy": "KWHYR",
     "power_density": "W/M2",
 }
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not (program := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("needs Chromium; see docs/development.md")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
 
 
 @pytest.fixture

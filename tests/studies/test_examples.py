@@ -2,31 +2,42 @@
 
 from pathlib import Path
 
-import numpy as np
 import pytest
 
+from tests.figures import assert_same_figures
 from tests.helpers import run
 from validation.examples import atlas, coast, dtu, soeder, tno
 
 ROOT = Path(__file__).parent.parent.parent
 
 
-@pytest.mark.parametrize("paper", [atlas, tno, soeder, dtu], ids=lambda paper: paper.__name__)
-def test_worked_examples(paper, tmp_path, request, subtests):
-    texts = [request.getfixturevalue("shared") / "papers" / soeder.PAPER] if paper is soeder else []
-    page = (ROOT / "docs/examples.md").read_text(encoding="utf-8")
-    for example in paper.examples(*texts, tmp_path):
-        with subtests.test(example.name):
-            printed = np.array(example.printed.split(), float)
-            off = np.abs(np.ravel(example.ours) - printed)
-            is_rounding = (off <= example.last_digits * 1.000001).all()
-            assert is_rounding != bool(example.reason)
-            assert is_rounding or (100 * off <= example.percent * np.abs(printed)).all()
-            assert " | ".join(example.cells) in page
+@pytest.fixture(scope="module", params=[atlas, tno, soeder, dtu], ids=lambda paper: paper.__name__.split(".")[-1])
+def examples(request, tmp_path_factory):
+    scratch = tmp_path_factory.mktemp("examples")
+    if request.param is soeder:
+        paper = request.getfixturevalue("shared") / "papers" / soeder.PAPER
+        return list(soeder.examples(paper, scratch))
+    return list(request.param.examples(scratch))
+
+
+def test_agreement_with_the_printed_examples(examples):
+    misses = [example.name for example in examples if not example.agrees]
+    known_misses = [example.name for example in examples if example.reason]
+    assert misses == known_misses
+    if misses:
+        pytest.xfail(f"{len(misses)} of {len(examples)} examples miss the printed figures; docs/examples.md lists them")
+
+
+def test_pin_of_every_row_on_the_page(examples):
+    lines = (ROOT / "docs/examples.md").read_text(encoding="utf-8").splitlines()
+    for example in examples:
+        [published] = [line for line in lines if line.startswith(f"| {example.name} |")]
+        assert_same_figures(f"| {' | '.join(example.cells)} |", published)
 
 
 def test_the_model_and_the_desk_method_agree_on_the_atlas_coast(tmp_path):
     model, desk = coast.compare(tmp_path)
+    # That is the mean of the example's printed A and k, 7.3 m/s and 1.77.
     assert desk.overall == pytest.approx(6.50, abs=0.01)
     assert model == pytest.approx(desk, rel=0.05)
 

@@ -37,9 +37,14 @@ def test_the_workbook_is_read_as_it_comes(inputs):
     assert register.production.loc[row, [1992, 2021]].tolist() == pytest.approx([595.75, 523.13528])
 
 
-def test_share_within_10_percent_in_squares_left_out(calibration):
+def test_pin_of_the_number_of_scored_turbines(calibration):
+    old, new = production.old_and_new(calibration.unseen.turbines)
+    assert (len(old), len(new)) == (3533, 391)
+
+
+def test_agreement_with_the_turbines_of_squares_left_out(calibration):
     scores = {name: score(members) for name, members in production.groups(calibration.unseen.turbines).items()}
-    assert scores["Old"].turbines == 3533
+
     assert scores["Old"].within_10_percent >= 82
     assert scores["Old, from 450 kW"].within_10_percent >= 87
     assert scores["New"].within_10_percent >= 82
@@ -82,8 +87,7 @@ def test_the_finished_map_exports_the_number_that_verify_scores(inputs, calibrat
         assert differences.abs().quantile(0.9) < 0.04
 
 
-def test_against_the_official_map(denmark, shared):
-    """This pins today's agreement, with some room."""
+def test_pin_of_the_difference_from_the_official_map(denmark, shared):
     difference = finished_map.against_official(denmark, shared / "reference/official_map")
     assert abs(difference.mean) < 0.15
     assert difference.spread < 0.3
@@ -98,12 +102,12 @@ def test_every_land_turbine_that_ran_has_a_prediction(inputs, calibration):
     assert (predicted[ran["id"]] > 0).all()
 
 
-def test_the_level(inputs, calibration):
+def test_agreement_of_the_level_with_beldringe_and_usual_losses(inputs, calibration):
     assert 0.85 <= calibration.mean_fleet_factor <= 1
     assert production.beldringe_speed(inputs[0]) == pytest.approx(production.BELDRINGE_SPEED, rel=0.05)
 
 
-def test_the_shipped_files_are_what_this_model_fits(inputs, calibration):
+def test_pin_of_the_shipped_correction_and_fleet(inputs, calibration):
     config = inputs[0]
     with rasterio.open(config.correction.file) as shipped:
         assert shipped.read(1) == pytest.approx(calibration.correction, abs=0.003)

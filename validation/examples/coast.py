@@ -26,7 +26,8 @@ def write_coast(folder: Path) -> Path:
     x, y = SITE
     sea = shapely.box(x - 60_000, y - 60_000, x - 500, y + 60_000)
     geopandas.GeoSeries([sea], crs=25832).to_file(folder / "sea.gpkg")
-    (path := folder / "coast.toml").write_text(
+    path = folder / "coast.toml"
+    path.write_text(
         'crs = "EPSG:25832"\nbackground_roughness = 0.05\nclimate = {builtin = "denmark-1980"}\n'
         'landcover = [{path = "sea.gpkg", z0 = 0}]\n'
     )

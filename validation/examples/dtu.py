@@ -26,12 +26,10 @@ def examples(folder: Path) -> Iterator[Example]:
         [one["gross_mwh"] for one in full],
         "The report gives one total, and does not say from which fit. "
         "Summing whole speeds as it does gives 1 to 2 % more than the integral, and still none of them",
-        9.5,
     )
     yield Example(
         "3.3: net over gross",
         "0.8143",
         full[0]["net_mwh"] / full[0]["gross_mwh"],
         "Its two losses of 0.9 make 0.81, so its net total does not follow from its gross",
-        0.6,
     )

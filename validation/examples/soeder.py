@@ -41,7 +41,6 @@ def examples(paper: Path, folder: Path) -> Iterator[Example]:
         "In the long term, kW",
         "817 868 902 862",
         np.append(peaks["site_long_term_kw"], peaks["long_term_kw"]),
-        "The graph of Maglarp's curve is lost. Ours joins the 19 points that the tables give, and all three sites "
+        "Our copy lacks the graph of the curve. resmap joins the 19 points that the tables give, and all three sites "
         "come out 3 % lower alike",
-        3.1,
     )

@@ -37,28 +37,25 @@ def examples(folder: Path) -> Iterator[Example]:
         entry = "[[obstacle]]\nsectors = 0\ndistance = {}\nheight = {}\nangle = {}\ncovers = {}\nporosity = {}"
         return [site(_GRASS + entry.format(*own, porosity))["sectors"][0]["factors"]["shelter"] for own in obstacles]
 
-    perera = "The graphs are lost. Perera's formula shelters more, and knows nothing of narrow obstacles"
+    perera = "Perera's formula replaces the graphs. It shelters more, and knows nothing of narrow obstacles"
     yield Example(
         "Table 12.1: shelter of buildings and dense trees",
         "0.84 1.00 0.95 0.91 0.91 0.97 0.80 0.72",
         shelter(_SOLID),
         perera,
-        16,
     )
     yield Example(
         "Table 12.1: of open trees",
         "0.95 1.00 0.93 1.00 1.00",
         shelter(_POROUS, 0.5),
-        "Likewise; they are taken as half open",
-        5.5,
+        "The same, with the trees taken to be half open",
     )
     yield Example("Table 12.1: of dikes", "1.00 1.00 1.00", shelter(_DIKES))
     yield Example(
         "Table 12.1: at the very end of a block of flats",
         "0.94",
         shelter([(400, 30, 0, 30)]),
-        "The graph for ends is lost, so the block counts in full. Give `covers` or `factor`",
-        40,
+        "Our copy lacks the graph for ends, so the block counts in full. Give `covers` or `factor`",
     )
     yield Example("14: f at a thrust of 0.80", "0.91", dutch.thrust_scaling(0.80, is_park=True))
     along = [site(_GRASS + _LINE % thrust)["sectors"][4]["factors"]["wakes"] for thrust in (0.84, 0.80)]
@@ -66,8 +63,7 @@ def examples(folder: Path) -> Iterator[Example]:
         "Table 14.1: three turbines in line, at thrusts of 0.84 and 0.80",
         "0.96 0.93",
         along,
-        "PARK stands for the lost graphs. The printed two contradict each other: less thrust cannot lose more",
-        2.5,
+        "The PARK model replaces the graphs. The printed two contradict each other: less thrust cannot lose more",
     )
     for region, printed, (x, y) in (
         ("north-west", "6.64 -0.976 -2.76", (110, 540)),
