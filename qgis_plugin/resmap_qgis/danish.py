@@ -242,10 +242,10 @@ DANISH = {
         ".rsf)."
     ),
     (
-        "Draws the map as an A4 sheet (.pdf, .png or .jpg), or as a web page to click on (.html), which works without"
+        "Draws the map as an A4 sheet (.pdf, .png or .jpg), or as an interactive map (.html), which works without"
         " a network. Your own layers can be drawn over it, and a raster file of your own beneath it."
     ): (
-        "Tegner kortet som et A4-blad (.pdf, .png eller .jpg) eller som en klikbar webside (.html), der virker uden "
+        "Tegner kortet som et A4-blad (.pdf, .png eller .jpg) eller som et interaktivt kort (.html), der virker uden "
         "net. Dine egne lag kan tegnes ovenpå og din egen rasterfil nedenunder."
     ),
     (

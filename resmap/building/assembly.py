@@ -179,10 +179,12 @@ class _Assembly:
             for number in panel_numbers(self._grid, keyed.tile.grid):
                 by_panel[number].append(keyed)
         tasks = [PanelTask(places[number], members, files) for number, members in sorted(by_panel.items())]
+        # With the fullest first, no worker is left with a long task at the end.
+        fullest_first = sorted(tasks, key=lambda task: -sum(keyed.tile.cells for keyed in task.tiles))
         keys = {}
         counts: Counter[str] = Counter()
         with self._record.progress(len(tasks), "panels") as advance:
-            for task, (key, own_counts) in self._workers.run(self._plan, Job.compress_panel, tasks):
+            for task, (key, own_counts) in self._workers.run(self._plan, Job.compress_panel, fullest_first):
                 keys[task.place] = key
                 counts += own_counts
                 advance(1)

@@ -51,7 +51,7 @@ def build(
     workers
         The number of threads. The default is one for each core.
     scheduler
-        The address of a Dask scheduler whose workers are to compute the tiles.
+        The address of a Dask scheduler whose workers are to do the build.
     force
         Reuse nothing from earlier builds.
     accept_change

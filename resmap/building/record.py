@@ -43,7 +43,7 @@ class BuildRecord:
 
     def count_tiles(self, total: int, computed: int) -> None:
         self._tiles = {"computed": computed, "reused": total - computed}
-        log.info("Computed %d tiles and reused %d.", computed, total - computed)
+        log.info("Tiles: computed %d, reused %d.", computed, total - computed)
 
     def progress(self, total: int, unit: str) -> AbstractContextManager[Callable[[int], None]]:
         return progress(total, unit, self._show_bar)

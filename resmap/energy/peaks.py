@@ -6,7 +6,7 @@ Söder (1987), Vindkraftens tillgänglighet vid hög elförbrukning. KTH.
 """
 
 import numpy as np
-from scipy import stats
+from scipy import special
 
 from resmap.arrays import FloatArray, IntArray
 
@@ -55,9 +55,14 @@ def shifted_chance(series: FloatArray, peaks: IntArray) -> float:
 
 def paired_chance(differences: FloatArray) -> float:
     """Return Student's two-sided p-value for a mean of 0 in independent differences, or NaN if all are alike."""
-    return float(stats.ttest_1samp(differences, 0).pvalue) if np.ptp(differences) else np.nan
+    if not np.ptp(differences):
+        return np.nan
+    standard_error = np.std(differences, ddof=1) / np.sqrt(len(differences))
+    t = np.mean(differences) / standard_error
+    # scipy.stats has the whole test, but takes longer to import than a study takes to run.
+    return float(2 * special.stdtr(len(differences) - 1, -abs(t)))
 
 
 def calm_chance(calm_peaks: int, peaks: int, usual_share: float) -> float:
     """Return the chance of at least so many calm peaks, if each were calm as often as any other time."""
-    return float(stats.binom.sf(calm_peaks - 1, peaks, usual_share))
+    return float(special.bdtrc(calm_peaks - 1, peaks, usual_share))

@@ -1,6 +1,7 @@
 """Keeping a distance from things, by geometry and not by cells."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -47,12 +48,14 @@ class Setback:
         reach = self.distance * _OUTSIDE * stretch(self.crs, piece.bounds) if self.distance else 0.0
         area = widened(piece.bounds, 1)
         around = shapely.box(*widened(area, reach + 1))
-        near = self.features.geometries.take(np.sort(self.features.query(around)))
-        is_thinned = self.distance > 0 and len(near) >= _MANY
+        numbers = np.sort(self.features.query(around))
+        boxes, points = self._boxes_and_points
+        is_thinned = self.distance > 0 and len(numbers) >= _MANY
         if is_thinned:
-            points = shapely.get_coordinates(shapely.point_on_surface(near))
-            near = near[are_exposed(shapely.bounds(near), points, (self.distance, reach), area)]
-        reaches_out = ~shapely.contains(around, shapely.envelope(near))
+            numbers = numbers[are_exposed(boxes[numbers], points[numbers], (self.distance, reach), area)]
+        near = self.features.geometries.take(numbers)
+        limits = around.bounds
+        reaches_out = (boxes[numbers, :2] < limits[:2]).any(axis=1) | (boxes[numbers, 2:] > limits[2:]).any(axis=1)
         near[reaches_out] = shapely.intersection(near[reaches_out], around)
         free = shapely.box(*area).difference(shapely.union_all(shapely.buffer(near, reach, quad_segs=_SEGMENTS)))
         if not is_thinned or free.is_empty:
@@ -68,6 +71,14 @@ class Setback:
         (points, _), found = self.features.query_nearest(shapely.points(x, y), return_distance=True, all_matches=False)
         distances[points] = found
         return distances
+
+    @cached_property
+    def _boxes_and_points(self) -> tuple[FloatArray, FloatArray]:
+        """These are each feature's bounds, and its first corner."""
+        geometries = self.features.geometries
+        counts = shapely.get_num_coordinates(geometries)
+        first_corners = shapely.get_coordinates(geometries)[np.cumsum(counts) - counts]
+        return shapely.bounds(geometries), first_corners
 
 
 def stretch(crs: CRS, bounds: Bounds) -> float:

@@ -48,7 +48,17 @@ def divisions_as_bytes(divisions: Mapping[str, Sequence[Division]], crs: CRS) ->
     """Return the bytes of the file, or none if there are no divisions. GDAL would let a full disk pass in silence."""
     if not divisions:
         return b""
-    return _made_with_fiona(divisions, crs) if _HAS_FIONA else _made_with_pyogrio(divisions, crs)
+    contents = _made_with_fiona(divisions, crs) if _HAS_FIONA else _made_with_pyogrio(divisions, crs)
+    return _undated(contents)
+
+
+def _undated(contents: bytes) -> bytes:
+    """Take out the time of writing, so that the same divisions always give the same checksum."""
+    with closing(sqlite3.connect(":memory:")) as file:
+        file.deserialize(contents)
+        file.execute("UPDATE gpkg_contents SET last_change = '1970-01-01T00:00:00.000Z'")
+        file.commit()
+        return file.serialize()
 
 
 def _made_with_fiona(divisions: Mapping[str, Sequence[Division]], crs: CRS) -> bytes:

@@ -138,8 +138,8 @@ class _RasterModel:
             fill = f"{self._collar.fill:zg}"
             warn(
                 f"{self.extent.path}: has values of {fill} along its edge that end at a cliff, and on land they are "
-                f"taken as "
-                f"nodata. To confirm that, add the key nodata = {fill}; if they are heights, add nodata = -9999."
+                f"taken as nodata. To confirm that, add the key nodata = {fill}; "
+                "if they are heights, add nodata = -9999."
             )
 
     def _warped(self, grid: Grid, nodata: float) -> FloatArray | None:

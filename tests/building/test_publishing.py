@@ -35,7 +35,7 @@ def test_the_summary_says_how_many_cells_changed_where_and_by_how_much(divided):
     beyond = np.nonzero((np.abs(percent) > 5).any(axis=0))[1]
     assert changes["bounds"][::2] == [512_000 + 400 * beyond.min(), 512_400 + 400 * beyond.max()]
     assert divided.last_run() == json.loads(result.stdout)
-    assert re.match(r"\d{4}-\d\d-\d\dT[\d:+-]+ Computed \d tiles and reused \d\.\n", result.stderr)
+    assert re.match(r"\d{4}-\d\d-\d\dT[\d:+-]+ Tiles: computed \d, reused \d\.\n", result.stderr)
 
 
 @pytest.mark.parametrize(

@@ -66,5 +66,6 @@ def test_the_file_is_the_same_with_fiona_and_without(monkeypatch, writes_fiona):
     monkeypatch.setattr(division_file, "_HAS_FIONA", writes_fiona)
     contents = division_file.divisions_as_bytes(divisions, CRS(25832))
     assert {kind: division_file.read_division_layer(contents, kind) for kind in divisions} == divisions
+    assert division_file.divisions_as_bytes(divisions, CRS(25832)) == contents, "the time of writing must not show"
     with pytest.raises(OSError):
         division_file.read_division_layer(contents[:2000], "region")

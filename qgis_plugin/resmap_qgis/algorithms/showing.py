@@ -91,7 +91,7 @@ class Plot(Algorithm):
     TITLE = "Make a sheet or a web page"
     GROUP = "showing"
     HELP = (
-        "Draws the map as an A4 sheet (.pdf, .png or .jpg), or as a web page to click on (.html), which works without "
+        "Draws the map as an A4 sheet (.pdf, .png or .jpg), or as an interactive map (.html), which works without "
         "a network. Your own layers can be drawn over it, and a raster file of your own beneath it.",
         AREA_HELP,
         TURBINE_HELP,

@@ -154,18 +154,24 @@ class TimeSeriesReader:
             }
         )
         rows = rows.dropna(subset="time")
-        distinct = rows.drop_duplicates().sort_values("time")
-        if len(distinct) < len(rows):
-            warn(f"{where}: {len(rows) - len(distinct):,} records stand twice, and are counted once.")
-        conflicting = distinct["time"][distinct["time"].duplicated()]
-        if len(conflicting):
-            raise InputError(
-                f"{where}: has different values for {conflicting.iloc[0]}. "
-                "If that is the hour that local time repeats, give the timezone; else keep one."
-            )
+        is_in_order = (np.diff(rows["time"].to_numpy()) > np.timedelta64(0)).all()
+        distinct = rows if is_in_order else _in_order_and_once(rows, where)
         if distinct["value"].isna().all():
             raise InputError(f"{where}: {parts[0].name} has no values. Leave it out.")
         return replace(parts[0], times=distinct["time"].to_numpy("datetime64[s]"), values=distinct["value"].to_numpy())
+
+
+def _in_order_and_once(rows: pd.DataFrame, where: Path) -> pd.DataFrame:
+    distinct = rows.drop_duplicates().sort_values("time")
+    if len(distinct) < len(rows):
+        warn(f"{where}: {len(rows) - len(distinct):,} records stand twice, and are counted once.")
+    conflicting = distinct["time"][distinct["time"].duplicated()]
+    if len(conflicting):
+        raise InputError(
+            f"{where}: has different values for {conflicting.iloc[0]}. "
+            "If that is the hour that local time repeats, give the timezone; else keep one."
+        )
+    return distinct
 
 
 def _timed_table(path: Path, choice: TableChoice) -> TimedTable:
