@@ -53,6 +53,6 @@ def report(setting: Setting) -> None:
     share = run.cpu_seconds / (run.cpu_seconds + scheduler + sum(workers))
     print(
         f"CPU seconds: {run.cpu_seconds:.1f} in the caller, {scheduler:.1f} in the scheduler, {sum(workers):.1f} in "
-        f"the workers"
+        "the workers"
     )
     print(f"The caller does {100 * share:.1f} % of the work")

@@ -112,7 +112,7 @@ def test_tiles_a_vrt_a_zip_and_layers(world, monkeypatch):
         for name, (x, y) in zip(names, places, strict=True)
     )
     (world.folder / "all.vrt").write_text(
-        f'<VRTDataset rasterXSize="800" rasterYSize="800"><SRS>EPSG:25832</SRS>'
+        '<VRTDataset rasterXSize="800" rasterYSize="800"><SRS>EPSG:25832</SRS>'
         f"<GeoTransform>{EAST - 4000},10,0,{NORTH + 4000},0,-10"
         f'</GeoTransform><VRTRasterBand dataType="Float32" band="1">{sources}</VRTRasterBand></VRTDataset>'
     )

@@ -72,7 +72,7 @@ def cluster_workers(scheduler: str) -> Iterator[Workers]:
     except (OSError, ValueError) as error:
         raise InputError(
             f"{scheduler}: no Dask scheduler answers there. "
-            f"Start 'dask scheduler', and give the address that it prints."
+            "Start 'dask scheduler', and give the address that it prints."
         ) from error
     try:
         with _without_dask_log(), client:

@@ -173,9 +173,8 @@ class _Scenario:
         selection = self._selection
         layers = map_layers(base.manifest.heights, self._model.settings.air is not None)
         files = files_of_map(layers, base.manifest.heights, base.manifest.sectors)
-        flags = np.nan_to_num(self._values(LayerFile(base.layer("flags")), selection.grid)[0, selection.chosen]).astype(
-            int
-        )
+        [flags_on_grid] = self._values(LayerFile(base.layer("flags")), selection.grid)
+        flags = np.nan_to_num(flags_on_grid[selection.chosen]).astype(int)
         terrain_written = pool.submit(self._write_terrain, version / TERRAIN_FILE)
         summaries = list(pool.map(partial(self._write_file, version), files))
         terrain_written.result()

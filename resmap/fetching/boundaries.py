@@ -126,7 +126,7 @@ def _warn_if_rough(record: Mapping[str, Any]) -> None:
     if corners > 0 and perimeter / corners > _LONGEST_FINE_SIDE:
         warn(
             f"geoBoundaries' outlines are rough here, with a corner every {perimeter / corners:.1f} km. The sea is cut "
-            f"out of them, but they may miss land along coasts and borders. "
+            "out of them, but they may miss land along coasts and borders. "
             f"Give exact ones with {argument('boundaries')}."
         )
 

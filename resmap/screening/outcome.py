@@ -117,7 +117,7 @@ def carry_out(
             if count := sum(map(bool, breaches)):
                 warn(
                     f"{request.check}: {count:,} of {len(given):,} turbines break a rule. "
-                    f"The field 'breaks' says which."
+                    "The field 'breaks' says which."
                 )
         plan = work_out(turbines, planner, ranked.on_plane, breaches, translations)
     elif not ranked.candidates:

@@ -97,7 +97,7 @@ class Planner:
                 raise self._no_room(f"no {'row' if self.grouping.rows else 'group'} of {self.grouping.least} fits")
             raise self._no_room("all of the areas lie within the spacing of existing turbines")
         x, y = move_points(places[:, 0], places[:, 1], self.crs, self.selection.wind_map.crs)
-        return self._turbines_at(Sites(x, y, x, [""] * len(x)))
+        return self._unnamed_turbines(x, y)
 
     def given(self, path: Path) -> TurbineList:
         """Read the planner's own places."""
@@ -116,6 +116,10 @@ class Planner:
         hubs = np.full(len(sites.x), self.production.hub_height)
         return TurbineList.of_one_type(replace(sites, height=hubs), self.production.turbine)
 
+    def _unnamed_turbines(self, x: FloatArray, y: FloatArray) -> TurbineList:
+        hubs = np.full(len(x), self.production.hub_height)
+        return TurbineList.of_one_type(Sites(x, y, hubs, [""] * len(x)), self.production.turbine)
+
     def _no_room(self, cause: str) -> InputError:
         return InputError(
             f"There is no room for any turbine: {cause}. Ease a rule, or choose a smaller turbine. "
@@ -125,7 +129,7 @@ class Planner:
     def _mean_rose(self) -> Rose:
         x, y = self.selection.grid.centres(self.selection.chosen)
         sample = np.unique(np.linspace(0, len(x) - 1, _ROSE_SAMPLE).astype(int))
-        turbines = self._turbines_at(Sites(x[sample], y[sample], x[sample], [""] * len(sample)))
+        turbines = self._unnamed_turbines(x[sample], y[sample])
         rose = Rose(*(part.mean(axis=0) for part in site_winds(self.selection.wind_map, turbines.sites).rose))
         if len(rose.frequency) == 1:
             warn(

@@ -88,7 +88,7 @@ def _looked_up(settings: DanishSettings, source: WindSource, site: Sites) -> tup
     """Return the settings with the land cover's classes, and the hills' speed-ups unless the file describes hills."""
     if settings.roughness_class or settings.change or settings.sheets:
         raise InputError(
-            f"The site's file gives its roughness. "
+            "The site's file gives its roughness. "
             f"Remove that, or leave out {argument('at')}, {argument('config')} and {argument('map_folder', '--map')}."
         )
     longitude, latitude = longitude_latitude(site.x, site.y, source.crs)
