@@ -20,8 +20,8 @@ from resmap.errors import InputError, listing, suggest, warn
 from resmap.formats.tables import find_column, parse_number
 from resmap.terrain.crs import is_same, move_bounds, move_geometries
 from resmap.terrain.extent import Extent
-from resmap.terrain.layer_file import LayerFile
 from resmap.terrain.sources import Source
+from resmap.terrain.vector_layer import VectorLayer
 
 POINTS = 0
 LINES = 1
@@ -125,7 +125,7 @@ class VectorFile:
         locations = source.locations(is_raster=False)
         # To QGIS, each shapefile in an archive is a layer of it.
         named = [location for location in locations if location.path.stem == source.layer]
-        files = [LayerFile(source, location) for location in named or locations]
+        files = [VectorLayer(source, location) for location in named or locations]
         self._files = [file for file in files if file.bounds]
         if not self._files:
             raise InputError(f"{source.path}: has no features. Give a layer that holds some, or leave it out.")

@@ -10,7 +10,7 @@ import shapely
 from resmap.building import job, provenance
 from resmap.model import tiles
 from resmap.terrain.contents import RasterContents
-from resmap.terrain.layer_file import LayerFile
+from resmap.terrain.vector_layer import VectorLayer
 from tests.helpers import all_layers, synthetic_lib
 
 
@@ -133,8 +133,8 @@ def test_a_raster_that_is_replaced_during_the_build_stops_it(strip, monkeypatch)
 
 def test_an_input_that_has_not_changed_is_not_read_again(built, monkeypatch):
     read = set()
-    features = LayerFile.read
-    monkeypatch.setattr(LayerFile, "read", lambda file, *given: read.add(file.path.name) or features(file, *given))
+    features = VectorLayer.read
+    monkeypatch.setattr(VectorLayer, "read", lambda file, *given: read.add(file.path.name) or features(file, *given))
     monkeypatch.setattr(RasterContents, "digest", lambda *_: pytest.fail("A raster's pixels were digested again."))
     built.woods(z0=0.05)
     assert built.summary()["tiles"]["computed"] > 0

@@ -3,6 +3,10 @@
 The reference is GEOS on the whole shapes, which are synthetic.
 """
 
+import gc
+import tracemalloc
+
+import geopandas
 import numpy as np
 import pytest
 import shapely
@@ -10,12 +14,14 @@ from pyproj import CRS
 
 from resmap.config.keys import load_config
 from resmap.errors import collected_warnings
-from resmap.terrain import vector_index
+from resmap.terrain import vector_index, vector_layer
 from resmap.terrain.grid import Grid
 from resmap.terrain.input_cache import InputCache
 from resmap.terrain.landcover import Landcover
-from resmap.terrain.layer_file import LayerFile
 from resmap.terrain.planes import split_cover
+from resmap.terrain.sources import named_source
+from resmap.terrain.vector_layer import VectorLayer
+from resmap.terrain.vectors import VectorFile
 from tests.helpers import World
 
 #: Four regions, and so four blocks, meet here.
@@ -82,11 +88,29 @@ def test_a_file_without_a_spatial_index_is_gone_through_once(world, monkeypatch,
     expected = landcover(world, layer | {"path": world.vector("cover.gpkg", patches, **fields)}).cover(grid)
 
     windows = []
-    read = LayerFile.read
+    read = VectorLayer.read
     monkeypatch.setattr(vector_index, "_MOST_SCANNED", 0)
     monkeypatch.setattr(
-        LayerFile, "read", lambda file, *given: windows.append((file._file.name, given[1])) or read(file, *given)
+        VectorLayer, "read", lambda file, *given: windows.append((file._file.name, given[1])) or read(file, *given)
     )
     found = landcover(world, layer | {"path": world.vector(name, patches, **fields)}).cover(grid)
     assert np.allclose(found, expected, atol=1e-5)
     assert [file for file, window in windows if window and file == name] == []
+
+
+def test_what_was_read_does_not_pile_up_until_python_looks_for_garbage(tmp_path, monkeypatch):
+    path = tmp_path / "stars.gpkg"
+    geopandas.GeoSeries([star(1000, 1000, seed) for seed in range(50)], crs=25832).to_file(path)
+    file = VectorFile(named_source(path))
+    bytes_of_a_read = 50 * 1000 * 16
+    monkeypatch.setattr(vector_layer, "_MOST_UNCOLLECTED_BYTES", 2 * bytes_of_a_read)
+    gc.disable()
+    tracemalloc.start()
+    try:
+        for _ in range(12):
+            file.read_raw(CRS(25832), [], None)
+        held, _ = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+        gc.enable()
+    assert held < 4 * bytes_of_a_read

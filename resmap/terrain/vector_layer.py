@@ -1,7 +1,9 @@
 """Opening one vector file through GDAL: unpacked if need be, at the right layer, and in the right encoding."""
 
 import copy
+import gc
 import shutil
+import sys
 import tempfile
 import weakref
 from collections.abc import Iterator
@@ -22,8 +24,29 @@ from resmap.formats.locations import Location
 from resmap.terrain.grid import describe_bounds
 from resmap.terrain.sources import Source
 
+_MOST_UNCOLLECTED_BYTES = 32 * 2**20
 
-class LayerFile:
+
+class _Leftovers:
+    """Pyogrio leaves all that it has read in a reference cycle.
+
+    Python collects cycles by their number and not by their size, so a country's geometries would pile up.
+    """
+
+    def __init__(self) -> None:
+        self._bytes = 0
+
+    def add(self, wkb: np.ndarray) -> None:
+        self._bytes += sum(map(sys.getsizeof, wkb))
+        if self._bytes > _MOST_UNCOLLECTED_BYTES:
+            self._bytes = 0
+            gc.collect()
+
+
+_leftovers = _Leftovers()
+
+
+class VectorLayer:
     """This is one layer of one file. `bounds` is empty if it has no features, and then nothing else is known."""
 
     def __init__(self, source: Source, location: Location) -> None:
@@ -64,6 +87,7 @@ class LayerFile:
             meta, _, wkb, columns = pyogrio.raw.read(
                 self._file, **self._choice(fields, box), force_2d=not keep_z, max_features=most
             )
+        _leftovers.add(wkb)
         return wkb, dict(zip(meta["fields"], columns, strict=True))
 
     def copy_to(self, path: Path, layer: str, fields: list[str], box: Bounds) -> None:
@@ -85,7 +109,7 @@ class LayerFile:
                     batches, path, layer, "GPKG", geometry, "Unknown", self.crs.to_wkt(), layer_options=options
                 )
 
-    def as_copied(self, path: Path, layer: str) -> "LayerFile":
+    def as_copied(self, path: Path, layer: str) -> "VectorLayer":
         """Return this layer, to be read from what `copy_to` wrote."""
         copied = copy.copy(self)
         copied._file = path
