@@ -18,6 +18,7 @@ extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphin
 myst_heading_anchors = 4
 # Options start with two hyphens, and names are quoted as they must be typed.
 smartquotes = False
+default_role = "code"
 autodoc_typehints = "none"
 napoleon_use_rtype = False
 
@@ -25,6 +26,8 @@ html_theme = "furo"
 html_title = f"resmap {release}"
 html_copy_source = False
 html_use_index = False
+# The excerpts under search results need a web server.
+html_show_search_summary = False
 html_static_path = ["site"]
 html_css_files = ["manual.css"]
 
@@ -61,9 +64,7 @@ def python_reference() -> str:
     for name in resmap.__all__:
         member = getattr(resmap, name)
         if member is resmap.WindMap:
-            parts.append(
-                _rst(".. autoclass:: resmap.WindMap()", f"   :members: {WIND_MAP_MEMBERS}", "   :inherited-members:")
-            )
+            parts.append(_rst(".. autoclass:: resmap.WindMap()", f"   :members: {WIND_MAP_MEMBERS}"))
         elif isinstance(member, type):
             parts.append(_rst(f".. autoclass:: resmap.{name}"))
         elif callable(member):

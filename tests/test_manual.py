@@ -46,7 +46,7 @@ def test_the_tutorial_runs_as_printed(tmp_path):
 def test_the_terminal_guide_runs_as_printed(shared, denmark, tmp_path):
     gather_for_terminal_guide(tmp_path, shared, denmark)
     follow(DOCS / "terminal.md", tmp_path)
-    turbines = geopandas.read_file(tmp_path / "turbines.gpkg")
+    turbines = geopandas.read_file(tmp_path / "turbines.gpkg", layer="turbines")
     assert turbines.groupby("group").size().between(3, 6).all()
     assert (tmp_path / "effect.png").is_file()
 
