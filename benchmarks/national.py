@@ -15,6 +15,17 @@ from benchmarks.setting import Setting
 FOREST = """SELECT fid FROM "{0}" JOIN "rtree_{0}_{1}" ON fid = id WHERE clc_code = 312
     ORDER BY abs(minx + maxx - 2 * {2}) + abs(miny + maxy - 2 * {3}) LIMIT 1"""
 FULL = "full build"
+DIGEST = """
+import hashlib, pathlib, sys, zipfile, rasterio
+folder = pathlib.Path(sys.argv[1])
+terrain = folder / "terrain.zip"
+blocks = [f"zip://{terrain}!{name}" for name in zipfile.ZipFile(terrain).namelist() if name.endswith(".tif")]
+digest = hashlib.sha256()
+for path in [*sorted(folder.glob("*.tif")), *blocks]:
+    with rasterio.open(path) as file:
+        digest.update(file.read())
+print(digest.hexdigest())
+"""
 
 
 def report(setting: Setting) -> None:
@@ -38,7 +49,7 @@ def report(setting: Setting) -> None:
         runs["nothing changed"].append(setting.build(out))
         fell_a_forest(country)
         runs["one forest felled"].append(setting.build(out))
-        checksums = json.loads((out / "manifest.json").read_text())["checksums"]
+        felled = digest_of_values(out)
         country.config.write_text(re.sub(r"\[correction\]\n.*", "[correction]\nfactor = 1.1", settings))
         runs["new correction"].append(setting.build(out))
         country.config.write_text(settings)
@@ -58,9 +69,14 @@ def report(setting: Setting) -> None:
     tiles = [middle(runs[name]).summary["stages"]["tiles"] for name in ("full build on one thread", FULL)]
     print(f"The tiles alone are {tiles[0] / tiles[1]:.2f} times as fast on all threads as on one")
     afresh = json.loads((scratch / "afresh/manifest.json").read_text())
-    print(f"After the felling, every file has the checksum of a full build's: {afresh['checksums'] == checksums}")
+    print(f"After the felling, every value is a full build's: {digest_of_values(scratch / 'afresh') == felled}")
     size = sum(file.stat().st_size for file in (scratch / "afresh" / afresh["folder"]).iterdir())
     print(f"The map has {afresh['cells']:,} cells, and takes {size / 1e6:.0f} MB without its cache")
+
+
+def digest_of_values(folder: Path) -> str:
+    """Checksums will not do, since the compressor now and then packs the same values in other bytes."""
+    return measure("-c", DIGEST, folder / json.loads((folder / "manifest.json").read_text())["folder"]).output
 
 
 def stages(build: Run) -> str:

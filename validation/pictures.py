@@ -33,7 +33,9 @@ def save(name: str, images: Sequence[Image.Image], widest: int = 1300) -> None:
         whole.paste(image, (left, 0))
         left += image.width + _GAP
     whole.thumbnail((widest, widest), Image.Resampling.LANCZOS)
-    whole.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(DOCS / f"images/{name}.png")
+    # The method keeps rare colours, and k-means then moves the palette onto the common ones.
+    with_palette = whole.quantize(method=Image.Quantize.MAXCOVERAGE, kmeans=100, dither=Image.Dither.NONE)
+    with_palette.save(DOCS / f"images/{name}.png")
 
 
 def pdf_pages(path: Path) -> list[Image.Image]:

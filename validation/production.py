@@ -191,6 +191,8 @@ def main(folder: Path) -> None:
             ],
         ),
         wind=model.wind,
+        in_forest_percent=100 * model.wind.in_forest,
+        at_shore_percent=100 * model.wind.at_shore,
         variants=table(["", "Old", "Old, from 450 kW", "New", "Mean error"], rows),
         fleet=fit.mean_fleet_factor,
         beldringe=beldringe_speed(config),

@@ -81,7 +81,7 @@ def decode_block(encoded: bytes, planes: Sequence[int] | None = None) -> list[Fl
 def write_terrain_file(path: Path, members: Iterable[tuple[str, bytes]]) -> None:
     with zipfile.ZipFile(path, "w") as archive:
         for name, contents in members:
-            # A bare ZipInfo has a fixed date, so the same terrain gives the same bytes.
+            # A bare ZipInfo has a fixed date, so the time of writing does not show.
             archive.writestr(zipfile.ZipInfo(name), contents)
 
 
