@@ -92,7 +92,16 @@ def test_a_build_on_a_full_disk_does_not_leave_the_last_success_in_its_record(fo
     assert not record.exists() or json.loads(record.read_text())["status"] == "failed"
 
 
+@pytest.fixture
+def heeding_interrupts():
+    """A shell starts its background jobs with Ctrl-C ignored, and resmap respects that."""
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, earlier)
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such signals")
+@pytest.mark.usefixtures("heeding_interrupts")
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 @pytest.mark.parametrize("suffix", [".gpkg", ".shp", ".parquet"])
 def test_an_interrupted_export_says_so_and_leaves_no_scratch(built, tmp_path, monkeypatch, number, suffix):
