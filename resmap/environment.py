@@ -1,7 +1,8 @@
-"""Settings of the process: other programs' for GDAL and PROJ, and two that make the command quicker."""
+"""Settings of the process: other programs' for GDAL and PROJ, and some that save time or memory."""
 
 import os
 import sys
+from collections.abc import Callable
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -49,10 +50,20 @@ class _NotForPyogrio:
 
 def keep_freed_memory() -> None:
     """Have Linux's allocator reuse arrays of some MB, where it would give them back and ask for them anew."""
-    if sys.platform == "linux":
-        import ctypes
+    if mallopt := _glibc_function("mallopt"):
+        mallopt(_M_MMAP_THRESHOLD, 32 * 2**20)
+        mallopt(_M_TRIM_THRESHOLD, 128 * 2**20)
 
-        mallopt = getattr(ctypes.CDLL(None), "mallopt", None)
-        if mallopt:
-            mallopt(_M_MMAP_THRESHOLD, 32 * 2**20)
-            mallopt(_M_TRIM_THRESHOLD, 128 * 2**20)
+
+def give_back_freed_memory() -> None:
+    """Linux's allocator keeps what a thread has freed for that thread, even if only others will now need any."""
+    if malloc_trim := _glibc_function("malloc_trim"):
+        malloc_trim(0)
+
+
+def _glibc_function(name: str) -> Callable[..., int] | None:
+    if sys.platform != "linux":
+        return None
+    import ctypes
+
+    return getattr(ctypes.CDLL(None), name, None)

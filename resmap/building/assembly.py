@@ -31,6 +31,7 @@ from resmap.building.versions import CACHE_FOLDER
 from resmap.building.workers import Workers, local_workers, run_one
 from resmap.cache import Cache
 from resmap.config.keys import Config, load_config
+from resmap.environment import give_back_freed_memory
 from resmap.errors import OutputError, warn
 from resmap.model.landscape import MOST_UNREACHED
 from resmap.model.remarks import remarks_on_cells
@@ -100,6 +101,7 @@ class _Assembly:
         facts = self._read_inputs()
         files = files_of_map(map_layers(config.heights, config.air is not None), config.heights, facts.sectors)
         self._clear_cache(facts, files)
+        give_back_freed_memory()
         self._record.lap("reading")
         tiles = self._compute_tiles()
         list(self._workers.run(self._plan, Job.prepare_block, facts.blocks, _BLOCKS_TOGETHER))
