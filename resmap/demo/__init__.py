@@ -40,7 +40,7 @@ def run_demo(out: Path, overwrite: bool = False, progress: bool = False) -> dict
     page = plot(folder, out / "island.html", overwrite=True)
     return {
         "Picture": picture,
-        "Map to click on": page,
+        "Interactive map": page,
         "Project for QGIS": project,
         "Shapefile for QGIS": shapefile,
         "GeoTIFF for QGIS": geotiff,
