@@ -23,7 +23,7 @@ COMMON = [
     "dask.json",
 ]
 WORKER = ["worker", "--nthreads", "1", "--no-nanny", "--local-directory", "."]
-WAIT = "import distributed; distributed.Client(scheduler_file='dask.json').wait_for_workers(2)"
+WAIT = "import distributed; distributed.Client(scheduler_file='dask.json', timeout=60).wait_for_workers(2, timeout=60)"
 
 
 @contextmanager

@@ -1,6 +1,5 @@
 """A real Dask scheduler and two workers, as processes on loopback."""
 
-import json
 import socket
 import subprocess
 import sys
@@ -10,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import resmap
+from benchmarks.cluster import two_workers
 from resmap.building import cluster, job
 from tests.helpers import refused
 
@@ -19,29 +19,8 @@ distributed = pytest.importorskip("distributed")
 @pytest.fixture(scope="module")
 def dask(tmp_path_factory):
     """The scheduler's address, the workers' processes, and the scheduler's."""
-    folder = tmp_path_factory.mktemp("dask")
-    common = [
-        "--host",
-        "127.0.0.1",
-        "--no-dashboard",
-        "--dashboard-address",
-        "127.0.0.1:0",
-        "--scheduler-file",
-        "s.json",
-    ]
-    worker = ["worker", "--nthreads", "1", "--no-nanny", "--local-directory", "."]
-    processes = [
-        subprocess.Popen([sys.executable, "-m", "dask", *role, *common], cwd=folder, stderr=subprocess.DEVNULL)
-        for role in (["scheduler", "--port", "0"], worker, worker)
-    ]
-    try:
-        with distributed.Client(scheduler_file=folder / "s.json", timeout=60, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=60)
-        yield json.loads((folder / "s.json").read_text())["address"], processes[1:], processes[0]
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
+    with two_workers(tmp_path_factory.mktemp("dask")) as (address, (scheduler, *workers)):
+        yield address, workers, scheduler
 
 
 def test_the_workers_make_the_same_map_and_only_what_has_changed(strip, dask, monkeypatch):
