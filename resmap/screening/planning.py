@@ -117,8 +117,8 @@ class Planner:
         return TurbineList.of_one_type(replace(sites, height=hubs), self.production.turbine)
 
     def _unnamed_turbines(self, x: FloatArray, y: FloatArray) -> TurbineList:
-        hubs = np.full(len(x), self.production.hub_height)
-        return TurbineList.of_one_type(Sites(x, y, hubs, [""] * len(x)), self.production.turbine)
+        no_heights = np.full(len(x), np.nan)
+        return self._turbines_at(Sites(x, y, no_heights, [""] * len(x)))
 
     def _no_room(self, cause: str) -> InputError:
         return InputError(

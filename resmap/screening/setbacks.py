@@ -49,13 +49,14 @@ class Setback:
         area = widened(piece.bounds, 1)
         around = shapely.box(*widened(area, reach + 1))
         numbers = np.sort(self.features.query(around))
-        boxes, points = self._boxes_and_points
         is_thinned = self.distance > 0 and len(numbers) >= _MANY
         if is_thinned:
-            numbers = numbers[are_exposed(boxes[numbers], points[numbers], (self.distance, reach), area)]
+            exposed = are_exposed(self._boxes[numbers], self._first_corners[numbers], (self.distance, reach), area)
+            numbers = numbers[exposed]
         near = self.features.geometries.take(numbers)
+        boxes = self._boxes[numbers]
         limits = around.bounds
-        reaches_out = (boxes[numbers, :2] < limits[:2]).any(axis=1) | (boxes[numbers, 2:] > limits[2:]).any(axis=1)
+        reaches_out = (boxes[:, :2] < limits[:2]).any(axis=1) | (boxes[:, 2:] > limits[2:]).any(axis=1)
         near[reaches_out] = shapely.intersection(near[reaches_out], around)
         free = shapely.box(*area).difference(shapely.union_all(shapely.buffer(near, reach, quad_segs=_SEGMENTS)))
         if not is_thinned or free.is_empty:
@@ -73,12 +74,15 @@ class Setback:
         return distances
 
     @cached_property
-    def _boxes_and_points(self) -> tuple[FloatArray, FloatArray]:
-        """These are each feature's bounds, and its first corner."""
+    def _boxes(self) -> FloatArray:
+        return np.asarray(shapely.bounds(self.features.geometries))
+
+    @cached_property
+    def _first_corners(self) -> FloatArray:
+        """These are points that surely lie on the features, one for each."""
         geometries = self.features.geometries
         counts = shapely.get_num_coordinates(geometries)
-        first_corners = shapely.get_coordinates(geometries)[np.cumsum(counts) - counts]
-        return shapely.bounds(geometries), first_corners
+        return np.asarray(shapely.get_coordinates(geometries)[np.cumsum(counts) - counts])
 
 
 def stretch(crs: CRS, bounds: Bounds) -> float:
